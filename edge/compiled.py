@@ -1,0 +1,49 @@
+"""The `kernel` decorator: numba compilation with a cache that can never stop the unit."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Everything that lets LLVM vectorise, but without the promise that no value is NaN or infinite.
+_FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
+
+
+@cache
+def _fingerprint(folder: Path) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """numba's own cache raises on files that a power cut emptied, and on a full disk."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        # numba watches only a kernel's own file, but kernels take code and constants from the files beside it.
+        return super()._index_key(signature, codegen), _fingerprint(Path(self._py_func.__code__.co_filename).parent)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+def kernel(function: F) -> F:
+    """Compile on first use. The result releases the GIL, and divides by zero as numpy does."""
+    dispatcher = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    with suppress(RuntimeError, OSError):  # nowhere to write: compile at every start
+        dispatcher._cache = _ForgivingCache(function)
+    return cast(F, dispatcher)

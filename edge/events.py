@@ -1,0 +1,93 @@
+"""What comes out of the core. docs/events.md is the reference for every field."""
+
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    type: ClassVar[str]
+    time: float
+
+    def as_dict(self) -> dict[str, Any]:
+        """The event as it is printed: times to the millisecond, other figures to the hundredth."""
+        line: dict[str, Any] = {"type": self.type}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, float):
+                value = round(float(value), 3 if field.name == "time" else 2) + 0.0  # no negative zero
+            line[field.name] = value
+        return line
+
+
+@dataclass(frozen=True, slots=True)
+class Position(Event):
+    type = "position"
+    tag: str
+    crossing: str
+    along: float
+    x: float
+    y: float
+    speed: float  # along the crossing, positive towards its second kerb
+    spread: float  # standard deviation of `along`
+    confidence: float  # that it is this crossing
+    eta: float | None  # seconds to the kerb ahead, for someone on the roadway
+
+
+@dataclass(frozen=True, slots=True)
+class Occupancy(Event):
+    type = "occupancy"
+    crossing: str
+    occupied: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Request(Event):
+    type = "request"
+    crossing: str
+    what: Literal["call", "extend"]
+    on: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Passage(Event):
+    """Someone's time on the roadway has ended."""
+
+    type = "passage"
+    tag: str
+    crossing: str
+    outcome: Literal["across", "turned_back", "lost"]
+    waited: float  # at the kerb, from the first packet
+    duration: float  # on the roadway
+    pace: float | None  # metres a second, for someone who got across
+    overrun: float  # seconds on the roadway under dont_walk
+
+
+@dataclass(frozen=True, slots=True)
+class SignalChange(Event):
+    type = "signal"
+    crossing: str
+    state: str
+
+
+@dataclass(frozen=True, slots=True)
+class Health(Event):
+    type = "health"
+    part: str
+    ok: bool
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class Summary(Event):
+    """How a live unit is doing. Counts run from its start."""
+
+    type = "summary"
+    version: str
+    uptime: float
+    calibration_age: float | None
+    packets: int
+    dropped: dict[str, int]  # by where they were dropped
+    load: float  # processor seconds a second, since the summary before
+    temperature: float | None  # degrees Celsius
+    faults: list[str]  # the parts that are not ok

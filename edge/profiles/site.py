@@ -1,0 +1,96 @@
+"""`site.toml`: where the unit stands and what it watches."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from edge.profiles.controller import Controller
+from edge.profiles.table import VERSION, AnyCase, Degrees, Metres, Name, Number, Table, Version, Whole, distinct, fold
+from edge.profiles.tags import Tags
+from edge.profiles.uplink import Uplink
+
+Point = tuple[Metres, Metres]
+Place = tuple[Metres, Metres, Annotated[Number, Field(ge=-50, le=300)]]
+
+FARTHEST = 1000.0  # metres from the array to a kerb
+
+
+class Mount(Table):
+    position: Place
+    heading: Degrees = 0.0
+
+
+class CameraMount(Mount):
+    pitch: Annotated[Number, Field(ge=-90, le=90)] = 0.0
+    roll: Degrees = 0.0
+
+
+class Dash7(Table):
+    channel: Annotated[Whole, Field(ge=0, le=279)] = 0
+    accept: Annotated[Literal["authenticated", "any"], AnyCase] = "authenticated"
+
+
+class Crossing(Table):
+    name: Name
+    kerbs: tuple[Point, Point]
+    width: Annotated[Number, Field(ge=0.5, le=50)] = 4.0
+
+    @property
+    def length(self) -> float:
+        return math.dist(*self.kerbs)
+
+    @property
+    def direction(self) -> tuple[float, float]:
+        (x0, y0), (x1, y1) = self.kerbs
+        return (x1 - x0) / self.length, (y1 - y0) / self.length
+
+    def point(self, along: float, across: float = 0.0) -> tuple[float, float]:
+        """Where on the site that is; `across` is to the left of the centre line, seen from the first kerb."""
+        (x, y), (east, north) = self.kerbs[0], self.direction
+        return x + along * east - across * north, y + along * north + across * east
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if not 1 <= self.length <= 100:
+            raise ValueError(f"the kerbs of {self.name!r} are {self.length:g} m apart; its length must be 1 to 100 m")
+        return self
+
+
+class Antenna(Table):
+    name: Name
+    position: Place
+
+
+class Policy(Table):
+    cap: Annotated[Number, Field(ge=0, le=120)] = 30.0  # seconds past the end of clear
+
+
+class Site(Table):
+    version: Version = VERSION
+    name: Name = "site"
+    array: Mount | None = None
+    camera: CameraMount | None = None
+    dash7: Dash7 = Dash7()
+    tags: Tags = Tags()
+    policy: Policy = Policy()
+    controller: Controller | None = None
+    uplink: Uplink = Uplink()
+    crossings: tuple[Crossing, ...] = Field(default=(), alias="crossing", max_length=64)
+    antennas: tuple[Antenna, ...] = Field(default=(), alias="antenna", max_length=1024)
+
+    def crossing(self, name: str) -> Crossing | None:
+        return next((crossing for crossing in self.crossings if fold(crossing.name) == fold(name)), None)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        distinct("crossing", [crossing.name for crossing in self.crossings])
+        if self.controller:
+            self.controller.check_crossings([crossing.name for crossing in self.crossings])
+        distinct("antenna", [antenna.name for antenna in self.antennas])
+        for crossing in self.crossings:
+            if self.array and (far := math.dist(crossing.kerbs[0], self.array.position[:2])) > FARTHEST:
+                raise ValueError(
+                    f"crossing {crossing.name!r} is {far:.0f} m from the array; the limit is {FARTHEST:g} m"
+                )
+        return self

@@ -1,0 +1,79 @@
+"""What goes into the core. Every reading carries its time, in seconds on one clock that never steps back."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
+Integers = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+LATEST = 1e11  # seconds; a larger time is a mistake, such as milliseconds
+
+SignalState = Literal["walk", "clear", "dont_walk", "unknown"]
+
+_SCALES = {"uint8": (127.5, 1 / 127.5), "int16": (0.0, 1 / 32768), "float32": (0.0, 1.0)}
+
+
+def full_scale(iq: NDArray[Any]) -> tuple[float, float]:
+    """The raw value that means zero, and the factor that then makes full scale 1."""
+    return _SCALES[iq.dtype.name]
+
+
+@dataclass(frozen=True, slots=True)
+class Samples:
+    """A block of calibrated IQ, shaped (instants, channels, 2): uint8 around 127.5, int16 or float32."""
+
+    time: float  # of the first instant
+    iq: NDArray[Any]
+    rate: float
+    centre: float  # the frequency that the receivers are tuned to
+    follows: bool  # no sample is missing between the block before and this one
+
+    @property
+    def end(self) -> float:
+        return self.time + len(self.iq) / self.rate
+
+
+@dataclass(frozen=True, slots=True)
+class Packet:
+    """A frame whose CRC holds, and how the array heard it."""
+
+    time: float  # when its preamble began
+    duration: float
+    frame: bytes
+    response: Complexes  # for each channel; 1 is full scale
+    residue: Floats  # for each channel, the power that this packet does not explain
+    looks: int  # independent samples behind `response`, so its variance is `residue / looks`
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """What a crossing's pedestrian signal shows from now on."""
+
+    time: float
+    crossing: str
+    state: SignalState
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """Whether a part of the unit works. The part `array` is the sensor: without it the unit is blind."""
+
+    time: float
+    part: str
+    ok: bool
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Time has passed."""
+
+    time: float
+
+
+Reading = Packet | Signal | Condition | Tick

@@ -1,0 +1,110 @@
+"""Finds preambles in the spectrum.
+
+Alternating bits make three lines: the carrier, with two thirds of the power, and one 4,800 Hz to each side. They
+are judged against the spectrum between them in the same look, so no noise floor is remembered and none can go stale.
+"""
+
+import numpy as np
+
+from edge.compiled import kernel
+from edge.radio.lanes import LANES, fill, load, store, total, turn
+from edge.readings import Complexes, Floats
+
+SIZE = 256  # rows in a look: about the shortest preamble
+HOP = 128
+MOST_CARRIERS = 3
+
+_WINDOW = np.hanning(SIZE + 2)[1:-1].astype(np.float32)
+_TWIDDLES = np.exp(-2j * np.pi * np.arange(SIZE) / SIZE).astype(np.complex64)
+# Where a radix-4 transform in place leaves each bin: its four base-4 digits, reversed.
+_PLACES = np.arange(SIZE).reshape(4, 4, 4, 4).T.ravel().copy()
+
+
+def threshold(channels: int) -> float:
+    """How far above its mean the summed noise power of a bin gets once in 20,000 (Wilson and Hilferty's cube)."""
+    return float((1 - 1 / (9 * channels) + 3.9 / (3 * np.sqrt(channels))) ** 3)
+
+
+@kernel
+def scan(
+    rows: Complexes, at: int, end: int, carrier: float, reach: float, spacing: float, limit: float, found: Floats
+) -> tuple[int, int]:
+    """Look from row `at` until a preamble shows or `end` is reached. Return that row, and how many carriers.
+
+    Frequencies are in cycles a row: carriers within `reach` of `carrier` go into `found`, the clearest first.
+    """
+    work, power = np.empty((SIZE, LANES), np.complex64), np.empty(SIZE, np.float32)
+    sums, clarity = np.zeros(SIZE + 1, np.float32), np.empty(len(found))
+    lowest = int(np.rint(carrier * SIZE)) - SIZE // 2
+    while at + SIZE <= end:
+        power[:] = 0
+        for lane in range(0, rows.shape[1], LANES):
+            _transform(rows, at * rows.shape[1] + lane, work)
+            _add_power(work, lowest, power)
+        count = _carriers(power, sums, reach * SIZE, spacing * SIZE, limit, found, clarity)
+        if count:
+            for i in range(count):
+                found[i] = (found[i] + lowest) / SIZE
+            return at, count
+        at += HOP
+    return at, 0
+
+
+@kernel
+def _transform(rows: Complexes, first: int, work: Complexes) -> None:
+    for n in range(SIZE):
+        store(work, n * LANES, load(rows, first + n * rows.shape[1]) * _WINDOW[n])
+    for span in (64, 16, 4, 1):
+        step = span * LANES
+        for k in range(span):
+            turns = k * (SIZE // 4 // span)
+            one, two, three = _TWIDDLES[turns], _TWIDDLES[2 * turns], _TWIDDLES[3 * turns]
+            for i in range(k * LANES, SIZE * LANES, 4 * step):
+                a, b, c, d = load(work, i), load(work, i + step), load(work, i + 2 * step), load(work, i + 3 * step)
+                even, odd, apart, across = a + c, b + d, a - c, turn(d - b)
+                store(work, i, even + odd)
+                store(work, i + step, (apart + across) * one)
+                store(work, i + 2 * step, (even - odd) * two)
+                store(work, i + 3 * step, (apart - across) * three)
+
+
+@kernel
+def _add_power(work: Complexes, lowest: int, power: Floats) -> None:
+    """Each antenna counts by its share of its own power, so a noisy one cannot drown the rest."""
+    whole = fill(1e-30)
+    for n in range(SIZE):
+        value = load(work, n * LANES)
+        whole = whole + value * value
+    weight = fill(1) / whole
+    for n in range(SIZE):
+        value = load(work, _PLACES[(n + lowest) & SIZE - 1] * LANES)
+        power[n] += total(value * value * weight)
+
+
+@kernel
+def _carriers(
+    power: Floats, sums: Floats, reach: float, spacing: float, limit: float, found: Floats, clarity: Floats
+) -> int:
+    for n in range(SIZE):
+        sums[n + 1] = sums[n] + power[n]
+    count, side = 0, int(spacing)
+    reach = min(reach, SIZE // 2 - side - 3)
+    for n in range(SIZE // 2 - int(reach), SIZE // 2 + int(reach) + 2):
+        between = (sums[n + side - 2] - sums[n + 3] + sums[n - 2] - sums[n - side + 3]) / (2 * (side - 5))
+        peak = power[n]
+        if peak <= limit * between or peak < power[n - 1] or peak <= power[n + 1]:
+            continue
+        upper, lower = max(power[n + side], power[n + side + 1]), max(power[n - side], power[n - side - 1])
+        # A lone tone has no side lines, and the two tones of a packet's data have one each.
+        if max(upper, lower) > peak or min(upper, lower) < 1.3 * between + 0.05 * peak:
+            continue
+        left, right = np.log(power[n - 1] / peak + 1e-9), np.log(power[n + 1] / peak + 1e-9)
+        place = count
+        count = min(count + 1, len(found))
+        while place and clarity[place - 1] < peak:
+            if place < count:
+                found[place], clarity[place] = found[place - 1], clarity[place - 1]
+            place -= 1
+        if place < count:
+            found[place], clarity[place] = n + 0.5 * (left - right) / (left + right), peak
+    return count

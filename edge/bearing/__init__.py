@@ -1,0 +1,1 @@
+"""From the array's response to the rays that made it."""

@@ -1,0 +1,80 @@
+"""Writes a recording as its readings arrive."""
+
+import json
+import os
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+from edge import __version__
+from edge.errors import InputError
+from edge.files.profile import profile_text
+from edge.files.recording import ARRAY, BOARD, SIGNALS, SITE
+from edge.files.sigmf import DATATYPES
+from edge.files.signals import write_signals
+from edge.files.text import failure
+from edge.profiles.board import Board
+from edge.profiles.site import Site
+from edge.readings import Samples, Signal
+
+
+class Recorder:
+    """Refuses a folder that is not empty. What was written before the last `sync` opens after a power cut."""
+
+    def __init__(self, folder: Path, board: Board, site: Site) -> None:
+        self._folder = folder
+        self._head: dict[str, Any] = {}
+        self._captures: list[dict[str, Any]] = []
+        self._written = self._next_index = 0
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            if any(folder.iterdir()):
+                raise InputError(f"{folder}: not empty; name a new folder")
+            (folder / BOARD).write_text(profile_text(board), encoding="utf-8")
+            (folder / SITE).write_text(profile_text(site), encoding="utf-8")
+            self._signals = (folder / SIGNALS).open("w", encoding="utf-8", newline="")
+            self._data = (folder / ARRAY).with_suffix(".sigmf-data").open("wb")
+            write_signals(self._signals, [])
+        except OSError as error:
+            raise failure(folder, error) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        with self._signals, self._data:
+            self.sync()
+        if not self._head:
+            Path(self._data.name).unlink()
+
+    def write(self, reading: Samples | Signal) -> None:
+        if isinstance(reading, Signal):
+            write_signals(self._signals, [reading])
+            return
+        if not self._head:
+            self._head = {
+                "core:version": "1.2.0",
+                "core:datatype": next(name for name, dtype in DATATYPES.items() if dtype == reading.iq.dtype),
+                "core:sample_rate": reading.rate,
+                "core:num_channels": reading.iq.shape[1],
+                "core:recorder": f"crosswalk {__version__}",
+            }
+        if not (reading.follows and self._captures):
+            self._next_index = max(round(reading.time * reading.rate), self._next_index + bool(self._captures))
+            place = {"core:sample_start": self._written, "core:global_index": self._next_index}
+            self._captures.append(place | {"core:frequency": reading.centre})
+        self._data.write(reading.iq.tobytes())
+        self._written += len(reading.iq)
+        self._next_index += len(reading.iq)
+
+    def sync(self) -> None:
+        for file in (self._data, self._signals):
+            file.flush()
+            os.fsync(file.fileno())
+        if self._head:
+            draft = self._folder / f".{ARRAY}.new"
+            with draft.open("w", encoding="utf-8") as meta:
+                json.dump({"global": self._head, "captures": self._captures, "annotations": []}, meta)
+                meta.flush()
+                os.fsync(meta.fileno())
+            draft.replace(self._folder / ARRAY)

@@ -1,0 +1,53 @@
+"""`signals.csv`: what each crossing's signal showed."""
+
+import csv
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TextIO, get_args
+
+from edge.errors import InputError
+from edge.files.table import Row, read_rows
+from edge.profiles.site import Site
+from edge.profiles.table import fold
+from edge.readings import LATEST, Signal, SignalState
+
+COLUMNS = ("time", "crossing", "state")
+_STATES: dict[str, SignalState] = {state.replace("_", ""): state for state in get_args(SignalState)}
+_FORMULA = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts so
+
+
+def read_signals(path: Path, site: Site) -> list[Signal]:
+    """In order of time, however the rows were sorted."""
+    names = {fold(_as_text(c.name)): c.name for c in site.crossings} | {fold(c.name): c.name for c in site.crossings}
+    signals = []
+    for row in read_rows(path, COLUMNS):
+        try:
+            signals.append(_signal(row, names))
+        except InputError as error:
+            row.drop_if_unfinished(error)
+    return sorted(signals, key=lambda signal: signal.time)
+
+
+def _signal(row: Row, names: dict[str, str]) -> Signal:
+    time, name, state = row.number("time"), row.text("crossing"), row.text("state")
+    if abs(time) > LATEST:
+        raise row.error(f"time {time:g} is out of range; it must be in seconds")
+    if fold(name) not in names:
+        known = ", ".join(dict.fromkeys(names.values())) or "none"
+        raise row.error(f"the site has no crossing {name[:64]!r}; it has {known}")
+    if (word := re.sub("[ _'\N{RIGHT SINGLE QUOTATION MARK}-]", "", fold(state))) not in _STATES:
+        raise row.error(f"state is {state[:40]!r}; it must be one of {', '.join(_STATES.values())}")
+    return Signal(time, names[fold(name)], _STATES[word])
+
+
+def _as_text(name: str) -> str:
+    return "'" + name if name.startswith(_FORMULA) else name
+
+
+def write_signals(file: TextIO, signals: Iterable[Signal]) -> None:
+    """Append rows, after a header if the file is empty."""
+    writer = csv.writer(file, lineterminator="\n")
+    if not file.tell():
+        writer.writerow(COLUMNS)
+    writer.writerows((round(signal.time, 3), _as_text(signal.crossing), signal.state) for signal in signals)

@@ -1,0 +1,93 @@
+"""CSV as people save it: any delimiter, letter case or column order, decimal commas, title rows and empty rows."""
+
+import csv
+import io
+import logging
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from edge.errors import InputError
+from edge.files.text import read_text
+from edge.profiles.table import fold
+
+log = logging.getLogger(__name__)
+
+MOST_MEGABYTES = 32
+_HEADER_WITHIN = 50  # lines
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    path: Path
+    line: int
+    cells: dict[str, str]
+    unfinished: bool  # the file ends inside this row, as after a power cut
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {self.line}: {cause}")
+
+    def text(self, column: str) -> str:
+        if not self.cells[column]:
+            raise self.error(f"{column} is empty")
+        return self.cells[column]
+
+    def number(self, column: str) -> float:
+        """A point or a comma marks the decimals; neither ever groups thousands."""
+        text = self.text(column).replace("\N{MINUS SIGN}", "-").removeprefix("'")
+        if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
+            raise self.error(f"{column} is {self.cells[column][:40]!r}, not a finite number such as 1234.5")
+        return value
+
+    def drop_if_unfinished(self, error: InputError) -> None:
+        """Raise `error`, unless a power cut explains it."""
+        if not self.unfinished:
+            raise error
+        log.warning("%s; the file ends there, so that row is left out", error)
+
+
+def read_rows(path: Path, columns: tuple[str, ...]) -> Iterator[Row]:
+    text = read_text(path, MOST_MEGABYTES)
+    if not text.strip():
+        log.warning("%s is empty", path)
+        return
+    skipped, delimiter, header = _find_header(path, text, columns)
+    places = {column: header.index(column) for column in columns}
+    lines = text.count("\n") + 1
+    reader = csv.reader(islice(io.StringIO(text), skipped, None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            line, cells = skipped + reader.line_num, [cell.strip() for cell in cells]
+            if not any(cells) or cells[0].startswith("#") or [fold(cell) for cell in cells] == header:
+                continue
+            found = {column: cells[place] if place < len(cells) else "" for column, place in places.items()}
+            row = Row(path, line, found, unfinished=line == lines)
+            if any(cells[len(header) :]):
+                raise row.error(
+                    f"{len(cells)} cells under a header of {len(header)}; quote a cell that holds {delimiter!r}"
+                )
+            yield row
+    except csv.Error as error:
+        raise InputError(f"{path}, line {skipped + reader.line_num}: {error}") from None
+
+
+def _find_header(path: Path, text: str, columns: tuple[str, ...]) -> tuple[int, str, list[str]]:
+    """How many lines to skip, the delimiter, and the folded names of all columns."""
+    nearest: tuple[int, list[str]] = (1, list(columns))
+    for number, line in enumerate(islice(io.StringIO(text), _HEADER_WITHIN), 1):
+        for delimiter in ",;\t|":
+            header = [
+                fold(cell) for cell in next(csv.reader([line[:4096]], delimiter=delimiter, skipinitialspace=True))
+            ]
+            missing = [column for column in columns if column not in header]
+            if not missing:
+                if twice := [column for column in columns if header.count(column) > 1]:
+                    raise InputError(f"{path}, line {number}: two columns are named {twice[0]!r}")
+                return number, delimiter, header
+            if len(missing) < len(nearest[1]):
+                nearest = (number, missing)
+    raise InputError(f"{path}, line {nearest[0]}: no column {nearest[1][0]!r}; the header must be {','.join(columns)}")

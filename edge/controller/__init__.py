@@ -1,0 +1,1 @@
+"""The link to the signal controller, which decides. We only ask."""

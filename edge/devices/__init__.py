@@ -1,0 +1,1 @@
+"""Drivers. Each imports its library only when the board has its device."""

@@ -1,0 +1,1 @@
+"""The unit's side of the tag protocol: which frames to believe, and what the trigger should send."""

@@ -17,10 +17,23 @@ _STATES: dict[str, SignalState] = {state.replace("_", ""): state for state in ge
 _FORMULA = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts so
 
 
+class CrossingNames:
+    """Finds a row's crossing, however its name was cased or guarded."""
+
+    def __init__(self, site: Site) -> None:
+        names = [crossing.name for crossing in site.crossings]
+        self._names = {fold(as_text(name)): name for name in names} | {fold(name): name for name in names}
+
+    def of(self, row: Row) -> str:
+        if (name := fold(row.text("crossing"))) not in self._names:
+            known = ", ".join(dict.fromkeys(self._names.values())) or "none"
+            raise row.error(f"the site has no crossing {row.text('crossing')[:64]!r}; it has {known}")
+        return self._names[name]
+
+
 def read_signals(path: Path, site: Site) -> list[Signal]:
     """In order of time, however the rows were sorted."""
-    names = {fold(_as_text(c.name)): c.name for c in site.crossings} | {fold(c.name): c.name for c in site.crossings}
-    signals = []
+    names, signals = CrossingNames(site), []
     for row in read_rows(path, COLUMNS):
         try:
             signals.append(_signal(row, names))
@@ -29,19 +42,16 @@ def read_signals(path: Path, site: Site) -> list[Signal]:
     return sorted(signals, key=lambda signal: signal.time)
 
 
-def _signal(row: Row, names: dict[str, str]) -> Signal:
-    time, name, state = row.number("time"), row.text("crossing"), row.text("state")
+def _signal(row: Row, names: CrossingNames) -> Signal:
+    time, name, state = row.number("time"), names.of(row), row.text("state")
     if abs(time) > LATEST:
         raise row.error(f"time {time:g} is out of range; it must be in seconds")
-    if fold(name) not in names:
-        known = ", ".join(dict.fromkeys(names.values())) or "none"
-        raise row.error(f"the site has no crossing {name[:64]!r}; it has {known}")
     if (word := re.sub("[ _'\N{RIGHT SINGLE QUOTATION MARK}-]", "", fold(state))) not in _STATES:
         raise row.error(f"state is {state[:40]!r}; it must be one of {', '.join(_STATES.values())}")
-    return Signal(time, names[fold(name)], _STATES[word])
+    return Signal(time, name, _STATES[word])
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     return "'" + name if name.startswith(_FORMULA) else name
 
 
@@ -50,4 +60,4 @@ def write_signals(file: TextIO, signals: Iterable[Signal]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     if not file.tell():
         writer.writerow(COLUMNS)
-    writer.writerows((round(signal.time, 3), _as_text(signal.crossing), signal.state) for signal in signals)
+    writer.writerows((round(signal.time, 3), as_text(signal.crossing), signal.state) for signal in signals)

@@ -50,6 +50,11 @@ class Crossing(Table):
         (x, y), (east, north) = self.kerbs[0], self.direction
         return x + along * east - across * north, y + along * north + across * east
 
+    def locate(self, x: float, y: float) -> tuple[float, float]:
+        """The inverse of `point`."""
+        (x0, y0), (east, north) = self.kerbs[0], self.direction
+        return (x - x0) * east + (y - y0) * north, (y - y0) * east - (x - x0) * north
+
     @model_validator(mode="after")
     def _has_length(self) -> Self:
         if not 1 <= self.length <= 100:

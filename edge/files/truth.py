@@ -1,0 +1,42 @@
+"""`truth.csv`: where simulated people really were. The simulator writes it beside a recording."""
+
+import csv
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from edge.files.signals import CrossingNames, as_text
+from edge.files.table import read_rows
+from edge.profiles.site import Site
+
+TRUTH = "truth.csv"
+_COLUMNS = ("time", "tag", "crossing", "along", "x", "y", "sent")
+
+
+@dataclass(frozen=True, slots=True)
+class Truth:
+    time: float
+    tag: str
+    crossing: str  # in use, or the nearest
+    along: float
+    x: float
+    y: float
+    sent: bool  # a packet began at this moment
+
+
+def write_truth(path: Path, rows: Iterable[Truth]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(_COLUMNS)
+        for row in rows:
+            place = (f"{value:.3f}" for value in (row.along, row.x, row.y))
+            writer.writerow((f"{row.time:.5f}", row.tag, as_text(row.crossing), *place, int(row.sent)))
+
+
+def read_truth(path: Path, site: Site) -> list[Truth]:
+    names = CrossingNames(site)
+    rows = []
+    for row in read_rows(path, _COLUMNS):
+        along, x, y = (row.number(column) for column in ("along", "x", "y"))
+        rows.append(Truth(row.number("time"), row.text("tag"), names.of(row), along, x, y, row.number("sent") > 0))
+    return sorted(rows, key=lambda row: row.time)

@@ -7,11 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.bearing import sage
+from edge.profiles.board import Array
 from edge.readings import Complexes, Floats
 
 LIGHT = 299_792_458.0
 _GRID_PER_BEAM = {1: 8, 2: 5}
 _MOST_GRID = {1: 2001, 2: 151}  # points on an axis
+
+
+def offset_gains(array: Array) -> Complexes:
+    """What each channel's cable and antenna multiply its signal by."""
+    decibels, degrees = np.array(array.offsets or [(0.0, 0.0)] * len(array.elements)).T
+    return np.asarray(10 ** (decibels / 20) * np.exp(1j * np.radians(degrees)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +28,6 @@ class Rays:
     table: Floats
     axes: Floats  # a row for each axis of the directions, as (right, forward)
     misfit: float  # the share of the power that the rays leave unexplained
-    beam: float  # the standard deviation of direction that an error as large as the signal would cause
 
     def bearing(self) -> tuple[float, float]:
         """The strongest ray's bearing and its standard deviation, in degrees.
@@ -49,22 +55,23 @@ class Aperture:
         if np.abs(places @ axes[1]).max() < 0.05 * np.abs(places @ axes[0]).max():
             axes = axes[:1] * (1 if axes[0, 0] > 1e-9 or (abs(axes[0, 0]) <= 1e-9 and axes[0, 1] < 0) else -1)
         self.axes = axes
-        self._phases = np.ascontiguousarray(places @ axes.T)
-        steps = _GRID_PER_BEAM[len(axes)] * np.abs(self._phases).max() * 2 / np.pi
+        self.phases = np.ascontiguousarray(places @ axes.T)  # each antenna's, for a unit step on each axis
+        steps = _GRID_PER_BEAM[len(axes)] * np.abs(self.phases).max() * 2 / np.pi
         line = np.linspace(-1, 1, min(2 * math.ceil(max(steps, 12) / 2) + 1, _MOST_GRID[len(axes)]))
         grid = np.stack(np.meshgrid(*[line] * len(axes)), -1).reshape(-1, len(axes))
         radius = np.linalg.norm(grid, axis=1, keepdims=True)
         self._grid = np.ascontiguousarray((grid / np.maximum(radius, 1))[radius[:, 0] < 1 + line[1] - line[0]])
-        self._steering = np.exp(1j * self._grid @ self._phases.T)
-        self._beam = float(np.sqrt(len(axes) / 2 / np.mean(np.sum(self._phases**2, axis=1))))
+        self._steering = np.exp(1j * self._grid @ self.phases.T)
+        # The standard deviation of direction that an error as large as the signal would cause.
+        self.beam = float(np.sqrt(len(axes) / 2 / np.mean(np.sum(self.phases**2, axis=1))))
 
     def steering(self, right: float, forward: float) -> Complexes:
         """The response to a plane wave from the unit vector with these two parts."""
-        return np.asarray(np.exp(1j * self._phases @ (self.axes @ [right, forward])))
+        return np.asarray(np.exp(1j * self.phases @ (self.axes @ [right, forward])))
 
     def rays(self, response: Complexes, noise: float) -> Rays:
         """`noise` is the variance of each entry of `response`, which must not be all zeros."""
         scale = 1 / float(np.vdot(response, response).real)
         unit = np.asarray(response * math.sqrt(scale), np.complex128)
-        table, misfit = sage.fit(unit, noise * scale, self._phases, self._grid, self._steering)
-        return Rays(table, self.axes, misfit, self._beam)
+        table, misfit = sage.fit(unit, noise * scale, self.phases, self._grid, self._steering)
+        return Rays(table, self.axes, misfit)

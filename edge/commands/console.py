@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from edge.events import Event, Health
+
 _QUIET_START = 2.0  # seconds of work that need no progress line
 _ERASE = "\r\x1b[K"
 
@@ -22,6 +24,12 @@ def say(message: str) -> None:
     """One line, whatever a user's file or name put into it."""
     line = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in message)
     print(_ERASE * sys.stderr.isatty() + line, file=sys.stderr, flush=True)
+
+
+def warn_of(event: Event) -> None:
+    """A fault is an event, and also a message for whoever is watching."""
+    if isinstance(event, Health) and not event.ok:
+        say(f"warning: {event.part}: {event.detail}")
 
 
 class _Messages(logging.Handler):

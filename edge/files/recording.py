@@ -2,18 +2,18 @@
 
 import heapq
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from edge.core.hearing import hear
 from edge.errors import InputError
 from edge.files.profile import read_profile
-from edge.files.sigmf import Sigmf
+from edge.files.sigmf import Progress, Sigmf
 from edge.files.signals import read_signals
-from edge.profiles.board import Board
+from edge.profiles.board import Array, Board
 from edge.profiles.site import Site
-from edge.readings import Reading, Samples, Signal
+from edge.readings import Reading, Signal
 
 log = logging.getLogger(__name__)
 
@@ -28,20 +28,14 @@ class Recording:
     array: Sigmf | None
     signals: list[Signal]
 
-    def readings(self, progress: Callable[[int], None] = lambda instants: None) -> Iterator[Reading]:
+    def readings(self, progress: Progress = lambda instants: None) -> Iterator[Reading]:
         """In order of time. They end where the samples end: what came after, nobody saw."""
         if self.array is None:
             yield from self.signals
             return
-
-        def counted(blocks: Iterator[Samples]) -> Iterator[Samples]:
-            for block in blocks:
-                yield block
-                progress(len(block.iq))
-
         last = self.array.captures[-1] if self.array.captures else None
         end = (last.index + last.count) / self.array.rate if last else -1.0
-        heard = hear(counted(self.array.stream()), self.site.dash7.channel)
+        heard = hear(self.array.stream(progress), self.site.dash7.channel)
         yield from heapq.merge((s for s in self.signals if s.time <= end), heard, key=lambda reading: reading.time)
 
 
@@ -73,7 +67,7 @@ def open_recording(folder: Path) -> Recording:
     return Recording(board, site, array, signals)
 
 
-def check_board(array: Sigmf, board: Board, path: Path) -> None:
+def check_board(array: Sigmf, board: Board, path: Path) -> Array:
     if board.array is None:
         raise InputError(f"{path}: no [array] table to say where the {array.channels} antennas of {array.path} are")
     if len(board.array.elements) != array.channels:
@@ -81,6 +75,7 @@ def check_board(array: Sigmf, board: Board, path: Path) -> None:
         raise InputError(
             f"{path}: array.elements lists {count} antennas, but {array.path} has {array.channels} channels"
         )
+    return board.array
 
 
 def check_site(site: Site, path: Path) -> None:

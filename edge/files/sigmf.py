@@ -3,7 +3,7 @@
 import json
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -21,6 +21,8 @@ log = logging.getLogger(__name__)
 MOST_MEGABYTES = 64  # of metadata: some 500,000 captures. The samples have no limit
 DATATYPES: dict[str, np.dtype[Any]] = {"cu8": np.dtype("u1"), "ci16_le": np.dtype("<i2"), "cf32_le": np.dtype("<f4")}
 _BLOCK_BYTES = 1 << 19  # stays in the second-level cache between the read and the filter
+
+Progress = Callable[[int], None]  # is told of the instants read
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,14 +59,14 @@ class Sigmf:
             if reason := cannot_hear(channel, self.rate, frequency):
                 raise InputError(f"{self.path}: {reason}")
 
-    def stream(self) -> Iterator[Samples]:
+    def stream(self, progress: Progress = lambda instants: None) -> Iterator[Samples]:
         """All captures in order. A block's samples are valid only until the next is asked for."""
         end = -1
         for capture in self.captures:
-            yield from self.blocks(capture, follows=capture.index == end)
+            yield from self.blocks(capture, progress, follows=capture.index == end)
             end = capture.index + capture.count
 
-    def blocks(self, capture: Capture, follows: bool = False) -> Iterator[Samples]:
+    def blocks(self, capture: Capture, progress: Progress, follows: bool = False) -> Iterator[Samples]:
         buffer = np.empty((min(_BLOCK_BYTES // self._instant_bytes, capture.count + 1), self.channels, 2), self.dtype)
         try:
             with self.data.open("rb", buffering=0) as file:
@@ -75,6 +77,7 @@ class Sigmf:
                         raise InputError(f"{self.data}: the file shrank while it was read")
                     time = (capture.index + done) / self.rate
                     yield Samples(time, block, self.rate, capture.frequency, follows or done > 0)
+                    progress(len(block))
         except OSError as error:
             raise failure(self.data, error) from None
 

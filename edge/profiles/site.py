@@ -35,6 +35,7 @@ class Crossing(Table):
     name: Name
     kerbs: tuple[Point, Point]
     width: Annotated[Number, Field(ge=0.5, le=50)] = 4.0
+    clearance: Annotated[Number, Field(gt=0, le=120)] | None = None  # the shortest `clear` that the controller gives
 
     @property
     def length(self) -> float:

@@ -1,0 +1,60 @@
+"""Turns a packet's response into evidence, leaving out channels that are dead or out of step."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from edge.bearing.aperture import Aperture, offset_gains
+from edge.bearing.plausibility import Plausibility
+from edge.profiles.board import Array
+from edge.readings import Condition, Packet
+from edge.tracking.filter import Heard
+
+_DEAD = 0.003  # of the other channels' power
+_OUT_OF_STEP = 0.1  # of their power left over, beyond what they leave
+_IN_A_ROW = 3  # packets that make a fault, or end one
+
+
+class Antennas:
+    def __init__(self, array: Array, frequency: float) -> None:
+        self._elements, self._frequency = np.array(array.elements), frequency
+        self._offsets = offset_gains(array)
+        self._faulty = [False] * len(array.elements)
+        self._disagreed = [0] * len(array.elements)
+        self._tables = lru_cache(maxsize=8)(self._table_for)
+        self.axes = self._tables(tuple(range(len(array.elements)))).axes
+
+    def hear(self, packet: Packet) -> tuple[Heard | None, list[Condition]]:
+        """No evidence if under two channels are left. Also what has changed about the parts `channel N`."""
+        response, residue = packet.response / self._offsets, packet.residue / np.abs(self._offsets) ** 2
+        powers, residues = (np.abs(response) ** 2).tolist(), residue.tolist()
+        # The upper quartile and the lower, so that the measure holds with most channels dead or half out of step.
+        power = sorted(powers)[3 * len(powers) // 4]
+        alive = [_DEAD * power < own < math.inf for own in powers]
+        left = sorted(own for own, ok in zip(residues, alive, strict=True) if ok) or [0.0]
+        most_left = 3 * left[len(left) // 3] + _OUT_OF_STEP * power
+        conditions, usable = [], []
+        for channel, (is_alive, own) in enumerate(zip(alive, residues, strict=True)):
+            good = is_alive and own <= most_left
+            self._disagreed[channel] = (self._disagreed[channel] + 1) * (good == self._faulty[channel])
+            if self._disagreed[channel] >= _IN_A_ROW:
+                self._faulty[channel], self._disagreed[channel] = not good, 0
+                cause = "dead" if own <= most_left else "out of step with the others"
+                detail = "agrees with the others again" if good else f"{cause}, so bearings do without it"
+                conditions.append(Condition(packet.time, f"channel {channel}", good, detail))
+            if good and not self._faulty[channel]:
+                usable.append(channel)
+        if len(usable) < 2:
+            return None, conditions
+        plausibility = self._tables(tuple(usable))
+        table = plausibility.table(response[usable], sum(residues[c] for c in usable) / len(usable) / packet.looks)
+        level = 10 * math.log10(sum(powers[channel] for channel in usable) / len(usable))
+        return Heard(packet.time, plausibility.axes, table, level), conditions
+
+    @property
+    def enough(self) -> bool:
+        return self._faulty.count(False) >= 2
+
+    def _table_for(self, channels: tuple[int, ...]) -> Plausibility:
+        return Plausibility(Aperture(self._elements[list(channels)].tolist(), self._frequency))

@@ -1,0 +1,1 @@
+"""What to ask of the controller. It has no I/O and no clock."""

@@ -1,0 +1,74 @@
+"""What a tag that does not move may ask for, so that one left lying cannot stop the traffic cycle after cycle."""
+
+from dataclasses import dataclass
+
+_MOVED = 3.0  # metres across the array's line of sight
+_PACKETS_AWAY = 3  # in a row, so that one wild bearing is no move
+_SPENT_AFTER = 15.0  # seconds of extension
+_CALLS = 2
+_CALLS_RETURN = 60.0  # seconds of silence
+_MEMORY = 900.0
+_MOST_RECORDS = 4096
+
+
+@dataclass
+class _Record:
+    first: float
+    heard: float
+    spot: complex  # the direction in which it rests; unlike a place, that does not jump between crossings
+    reach: float  # `_MOVED` as a difference of directions
+    packets: int = 1  # that `spot` is the mean of
+    away: int = 0
+    moved: bool = False
+    calls: int = 0
+    extended: float = 0.0
+    spent: bool = False
+
+
+class Allowance:
+    def __init__(self) -> None:
+        self._records: dict[bytes, _Record] = {}  # the one heard longest ago comes first
+
+    def see(self, time: float, tag: bytes, direction: complex, distance: float) -> None:
+        record = self._records.pop(tag, None) or _Record(time, time, direction, _MOVED / distance)
+        if time - record.heard > _CALLS_RETURN:
+            record.calls = 0
+        if abs(direction - record.spot) > record.reach:
+            record.away += 1
+        else:
+            record.away, record.packets = 0, record.packets + 1
+            record.spot += (direction - record.spot) / record.packets
+        if record.away >= _PACKETS_AWAY:
+            record = _Record(record.first, time, direction, _MOVED / distance, moved=True)
+        record.heard = time
+        for old, oldest in list(self._records.items())[:2]:
+            if time - oldest.heard > _MEMORY or len(self._records) >= _MOST_RECORDS:
+                del self._records[old]
+        self._records[tag] = record
+
+    def may_call(self, tag: bytes) -> bool:
+        return tag not in self._records or self._records[tag].calls < _CALLS
+
+    def may_extend(self, tag: bytes) -> bool:
+        record = self._records.get(tag)
+        if record is None or record.spent or record.moved:
+            return not (record and record.spent)
+        # A tag renews its pseudonym: a new one that starts where a spent one stopped, and stays there, is the same.
+        return not any(
+            old.spent and 0 <= record.first - old.heard < _MEMORY and abs(old.spot - record.spot) < old.reach
+            for old in self._records.values()
+        )
+
+    def called(self, tag: bytes) -> None:
+        """Walk has begun for this tag."""
+        if record := self._records.get(tag):
+            record.calls += 1
+
+    def extended(self, tag: bytes, seconds: float) -> None:
+        if record := self._records.get(tag):
+            record.extended += seconds
+
+    def settle(self, tag: bytes) -> None:
+        """The cycle in which this tag was given time is over. It is never cut off within one."""
+        if record := self._records.get(tag):
+            record.spent = record.extended >= _SPENT_AFTER

@@ -1,0 +1,87 @@
+"""Weighs particles by what the array heard, and draws a new set from the weights."""
+
+import numpy as np
+
+from edge.compiled import kernel
+from edge.readings import Floats
+from edge.tracking.dice import Dice, uniform
+from edge.tracking.layout import (
+    ACROSS,
+    AHEAD,
+    ALONG,
+    COLUMNS,
+    CROSSING,
+    FORWARD,
+    LOUDNESS,
+    MODE,
+    RIGHT,
+    ROAMING,
+    TO_AHEAD,
+    TO_RIGHT,
+)
+
+
+@kernel
+def weigh(
+    particles: Floats,
+    weights: Floats,
+    crossings: Floats,
+    drop: float,
+    axes: Floats,
+    plausibility: Floats,
+    level: float,
+    spread: float,
+    gain: float,
+) -> None:
+    """Multiply the weights by the likelihood, and scale them to sum to one.
+
+    The tag is `drop` metres below the array. `plausibility` is a table over directions from -1 to 1 on the two `axes`.
+    `level` is the packet's power in decibels. Each particle keeps its own estimate of the tag's loudness at one metre,
+    which may be `spread` decibels out, and moves it by `gain` of its error.
+    """
+    rows, columns = plausibility.shape
+    for i in range(len(particles)):
+        p = particles[i]
+        crossing = crossings[int(p[CROSSING])]
+        right = crossing[RIGHT] + p[ALONG] * crossing[TO_RIGHT] - p[ACROSS] * crossing[TO_AHEAD]
+        ahead = crossing[AHEAD] + p[ALONG] * crossing[TO_AHEAD] + p[ACROSS] * crossing[TO_RIGHT]
+        square = right**2 + ahead**2 + drop**2 + 1e-6
+        scale = 0.4999 / np.sqrt(square)
+        u = ((right * axes[0, 0] + ahead * axes[0, 1]) * scale + 0.5) * (rows - 1)
+        v = ((right * axes[1, 0] + ahead * axes[1, 1]) * scale + 0.5) * (columns - 1)
+        j, k = int(u), int(v)
+        low = plausibility[j, k] + (v - k) * (plausibility[j, k + 1] - plausibility[j, k])
+        high = plausibility[j + 1, k] + (v - k) * (plausibility[j + 1, k + 1] - plausibility[j + 1, k])
+        weight = weights[i] * (low + (u - j) * (high - low))
+        error = level + 10 * np.log10(np.float32(square)) - p[LOUDNESS]
+        trust = 1 / (1 + (error / spread) ** 2 / 3)  # Student's t with three degrees of freedom
+        p[LOUDNESS] += gain * error * min(1.33 * trust, 1.0)
+        weights[i] = weight * trust**2
+    weights /= weights.sum()
+
+
+@kernel
+def resample(particles: Floats, weights: Floats, count: int, crossings: int, dice: Dice) -> tuple[Floats, Floats]:
+    """Systematic resampling into the first `count` rows of a new table of the same size.
+
+    A story (a crossing, and a direction on it or the pavement) gets particles by the root of its weight, so one that
+    is unlikely now is still there when it proves true.
+    """
+    stories, share = np.empty(len(particles), np.int64), np.zeros(3 * crossings)
+    for i in range(len(particles)):
+        p = particles[i]
+        stories[i] = 3 * int(p[CROSSING]) + (2 if p[MODE] >= ROAMING else int(p[FORWARD] > 0))
+        share[stories[i]] += weights[i]
+    boost = 1 / np.sqrt(share + 1e-7)
+    stride = (share * boost).sum() / count
+    drawn, drawn_weights = np.empty_like(particles), np.zeros_like(weights)
+    i, reached, due = 0, weights[0] * boost[stories[0]], uniform(dice) * stride
+    for j in range(count):
+        while reached < due and i < len(particles) - 1:
+            i += 1
+            reached += weights[i] * boost[stories[i]]
+        for column in range(COLUMNS):
+            drawn[j, column] = particles[i, column]
+        drawn_weights[j] = 1 / boost[stories[i]]
+        due += stride
+    return drawn, drawn_weights / drawn_weights.sum()

@@ -1,0 +1,76 @@
+"""One tag's particle filter."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from edge.readings import Floats
+from edge.tracking import evidence, motion
+from edge.tracking.dice import new_dice
+from edge.tracking.layout import COLUMNS, LOUDNESS
+from edge.tracking.tally import tally
+
+PARTICLES = 3000
+_FRESH = 150  # of them start anew at each packet, so that a filter that has gone astray finds the tag again
+_ASTRAY = 0.001  # the weight that those get, for each second since the packet before
+_LONGEST_GAP = 30.0  # seconds; after this much silence all that is known is stale
+_FADING = 3.0  # decibels from one packet to the next
+_DRIFT = 0.3  # decibels in a second, as the carrier turns
+_DOUBT = 0.05
+
+
+@dataclass(frozen=True, slots=True)
+class Heard:
+    """One packet, as evidence."""
+
+    time: float
+    axes: Floats
+    plausibility: Floats
+    level: float  # decibels below full scale
+
+
+class Filter:
+    def __init__(self, crossings: Floats, drop: float, loudness: float, loudness_spread: float) -> None:
+        """`crossings` is shared and changes with the signals. `loudness` is what a tag usually has, at one metre."""
+        self._crossings, self._drop = crossings, drop
+        self._dice = new_dice()
+        self._particles: Floats = np.empty((PARTICLES, COLUMNS), np.float32)
+        self._weights: Floats = np.empty(PARTICLES)
+        self.loudness, self._variance = loudness, loudness_spread**2
+        self._time = self._heard = -math.inf
+
+    def advance(self, time: float) -> None:
+        """Carry the particles up to `time` under the signals now shown."""
+        if self._time < time < self._heard + _LONGEST_GAP:
+            motion.advance(self._particles[:-_FRESH], time - self._time, self._crossings, self._dice)
+            self._time = time
+
+    def update(self, heard: Heard) -> Floats:
+        """Take in a packet, and return the tally."""
+        gap = max(heard.time - self._heard, 0.0)
+        if gap < _LONGEST_GAP:
+            self.advance(heard.time)
+            self._renew(PARTICLES - _FRESH, _ASTRAY * gap if gap < 5 else gap / _LONGEST_GAP / 2)
+        else:
+            self._renew(0, 1.0)
+        self._time = self._heard = max(heard.time, self._time)
+        self._variance += _DRIFT**2 * min(gap, _LONGEST_GAP)
+        spread = math.sqrt(self._variance + _FADING**2)
+        gain = self._variance / spread**2
+        particles, weights, crossings = self._particles, self._weights, self._crossings
+        evidence.weigh(
+            particles, weights, crossings, self._drop, heard.axes, heard.plausibility, heard.level, spread, gain
+        )
+        self._variance *= 1 - gain
+        self.loudness = float(weights @ particles[:, LOUDNESS])
+        sums = tally(particles, weights, crossings, _DOUBT)
+        self._particles, self._weights = evidence.resample(
+            particles, weights, PARTICLES - _FRESH, len(crossings), self._dice
+        )
+        return sums
+
+    def _renew(self, first: int, weight: float) -> None:
+        motion.start(self._particles[first:], self._weights[first:], self._crossings, self._dice)
+        self._particles[first:, LOUDNESS] = self.loudness
+        self._weights[first:] *= weight

@@ -11,6 +11,7 @@ PERIOD = 1000
 SLOTS = 24
 MOST_GRANTS = 8
 PATIENCE = 15_000  # a tag that has had no fresh beacon for this long falls silent
+CUE_FOR = 3000  # into the walk; a later cue would send someone off with little of it left
 
 # What the holder of a slot is to do: fall silent, report every other second, every second, or also vibrate.
 FREE, WAIT, GO, WALK = 0, 1, 2, 3
@@ -50,7 +51,7 @@ class Beacon:
         return pack_file_data(_FILE, body + self.key.sign(b"beacon", body)[:_MAC_SIZE])
 
 
-def signed_part(frame: bytes) -> bytes:
+def _signed_part(frame: bytes) -> bytes:
     """The body and MAC of a frame that has the shape of a beacon, or FrameError."""
     files = parse_file_data(parse(frame).payload)
     if len(files) != 1 or files[0][0] != _FILE or len(files[0][2]) != _BODY_SIZE + _MAC_SIZE:
@@ -58,10 +59,18 @@ def signed_part(frame: bytes) -> bytes:
     return files[0][2]
 
 
+def beacon_label(frame: bytes) -> bytes:
+    """Which key a beacon claims to be signed with; empty for any other frame."""
+    try:
+        return _signed_part(frame)[:LABEL_SIZE]
+    except FrameError:
+        return b""
+
+
 def open_beacon(root: bytes, frame: bytes) -> "Beacon | None":
     """The beacon, if it is one and this issuer vouches for it. It may still be a recording."""
     try:
-        signed = signed_part(frame)
+        signed = _signed_part(frame)
     except FrameError:
         return None
     fields = Cursor(signed)

@@ -9,6 +9,8 @@ from fw_dash7.report import HELP
 VERSION = 1
 SETTINGS = "settings.json"
 COPIES = ("memory.0", "memory.1")
+TAG_POWER, TRIGGER_POWER = 7, 2  # dBm; these four are the defaults of new settings
+TAG_NEAR, POLE_NEAR = -75, -55  # dBm
 _CHECK_SIZE = 8
 _UNSPENT = 1 << 29
 

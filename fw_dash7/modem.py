@@ -76,10 +76,10 @@ def pack_done(tag: int, sent: bool) -> bytes:
     return bytes([_DONE if sent else _FAILED, tag]) + _STATUS + b"\0"
 
 
-def parse_done(payload: bytes) -> tuple[int, bool]:
-    """The tag, and whether the frame was sent."""
+def parse_done(payload: bytes) -> "tuple[int, bool] | None":
+    """The tag, and whether the frame was sent; None for any other message."""
     if len(payload) < 2 or payload[0] not in (_DONE, _FAILED):
-        raise FrameError("not a completion report")
+        return None
     return payload[1], payload[0] == _DONE
 
 

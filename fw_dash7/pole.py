@@ -1,14 +1,12 @@
 """The trigger at a lone crossing with no unit: it reads the walk lamp and answers tags itself. Times are ms."""
 
-from fw_dash7.beacon import PERIOD, WAIT, WALK, signed_part
+from fw_dash7.beacon import CUE_FOR, PERIOD, WAIT, WALK, beacon_label
 from fw_dash7.cursor import FrameError
-from fw_dash7.keys import LABEL_SIZE, Dice, SiteKey
+from fw_dash7.keys import Dice, SiteKey
 from fw_dash7.memory import Settings
 from fw_dash7.report import Claim
 from fw_dash7.roster import FIRST_STAMPS, Ledger, Roster, timely
 from fw_dash7.trigger import Sender
-
-CUE_FOR = 3000  # into the walk; a later cue would send someone off with little of it left
 
 _GAP = 150  # a lamp on mains goes dark every half cycle, and we cannot look while we send
 _STEADY = 600  # longer than the flash of a flashing lamp
@@ -56,7 +54,7 @@ class Pole:
         try:
             report = Claim(frame).verify(self._key)
         except FrameError:
-            if self._is_rival(frame):
+            if beacon_label(frame) not in (b"", self._key.label):
                 self._alone_from = now + _NOT_ALONE_FOR
             return
         if report and timely(report.stamp, now + self._offset) and self._ledger.is_new(report):
@@ -69,6 +67,7 @@ class Pole:
             return b""
         self._stamp = stamp
         self._ledger.forget(now + self._offset)
+        self._roster.expire(now)
         self._loud = {name: self._loud[name] for name in self._roster.seats}
         cue = self.lamp.walk_begins(now) and now >= self._alone_from
         for name, seat in list(self._roster.seats.items()):
@@ -76,10 +75,4 @@ class Pole:
                 self._roster.dismiss(name)
             elif seat.order != WALK:
                 seat.order = WALK if cue and seat.taken and self._loud[name] else WAIT
-        return self._sender.frame(now, self._roster.beacon(now, stamp))
-
-    def _is_rival(self, frame: bytes) -> bool:
-        try:
-            return signed_part(frame)[:LABEL_SIZE] != self._key.label
-        except FrameError:
-            return False
+        return self._sender.frame(now, self._roster.beacon(stamp))

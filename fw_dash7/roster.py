@@ -63,12 +63,14 @@ class Roster:
     def dismiss(self, pseudonym: bytes) -> None:
         self.seats.pop(pseudonym, None)
 
-    def beacon(self, now: int, stamp: int) -> bytes:
+    def expire(self, now: int) -> None:
         self.seats = {
             name: seat
             for name, seat in self.seats.items()
             if now - seat.heard < (_UNHEARD if seat.taken else _UNANSWERED)
         }
+
+    def beacon(self, stamp: int) -> bytes:
         orders = {seat.slot: seat.order for seat in self.seats.values()}
         slots = [(self._leases[slot], orders.get(slot, FREE)) for slot in range(SLOTS)]
         new = sorted([(seat.since, name, seat.slot) for name, seat in self.seats.items() if not seat.taken])

@@ -1,7 +1,18 @@
-"""The site's `[tags]` table: the keys that tags are checked with, and how they are woken."""
+"""The site's `[tags]` table: the key that tags are checked with, and when they may be told to walk."""
 
-from edge.profiles.table import Table
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from edge.profiles.table import AnyCase, Number, Table
+
+# `located`: when every crossing that the tag may be at shows walk. `all`: when every crossing of the site does.
+CueRule = Literal["located", "all", "never"]
 
 
 class Tags(Table):
-    pass
+    # The path of the file from `crosswalk tag site`, never the key itself: this table is copied into recordings.
+    keys: Annotated[str, Field(min_length=1, max_length=4096, pattern=r"^[^\x00]*$")] | None = None
+    cue: Annotated[CueRule, AnyCase] = "located"
+    # In a recording: what the unit's beacon clock showed at time zero. It is no secret, and a live unit ignores it.
+    clock: Annotated[Number, Field(ge=-1e12, le=1e12)] | None = None

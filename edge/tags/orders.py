@@ -1,0 +1,84 @@
+"""What to tell a tag, from where the tracker has put it and what the signals show."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Literal
+
+from edge.profiles.site import Site
+from edge.readings import SignalState
+from edge.tags.kerbs import lookalikes
+from fw_dash7.beacon import CUE_FOR, FREE, GO, WAIT, WALK
+
+Stage = Literal["waiting", "crossing", "across", "away"]
+
+_MEMORY = 12.0  # seconds for which a placement counts
+_SETTLED = 3  # placements in a row at a kerb, before the walk, that a cue needs
+_RECENT = 5.0  # seconds: the last of them is no older than this
+_STRAYING = 20.0  # seconds away from every kerb before a tag is sent to sleep; its carrier may be on the way to one
+
+
+@dataclass(frozen=True, slots=True)
+class _Placement:
+    time: float
+    stage: Stage
+    crossings: frozenset[str]  # all that the tag may be at
+
+
+class Trail:
+    """One tag's latest placements."""
+
+    def __init__(self, time: float) -> None:
+        self.placements: deque[_Placement] = deque()
+        self.near = time  # when it was last at a kerb or on the road
+
+
+class Orders:
+    def __init__(self, site: Site) -> None:
+        self._rule = site.tags.cue
+        self._lengths = {crossing.name: crossing.length for crossing in site.crossings}
+        self._lookalikes = lookalikes(site)
+        self._states: dict[str, SignalState] = {}
+        self._walks: dict[str, float] = {}  # when each walk that is showing was seen to begin
+
+    def signal(self, time: float, crossing: str, state: SignalState) -> None:
+        if state != "walk":
+            self._walks.pop(crossing, None)
+        elif self._states.get(crossing) in ("clear", "dont_walk"):  # after `unknown` it may be about to end
+            self._walks[crossing] = time
+        self._states[crossing] = state
+
+    def place(self, trail: Trail, time: float, crossing: str, stage: Stage, along: float | None) -> None:
+        ends = (0, 1) if along is None else (int(along > self._lengths[crossing] / 2),)
+        crossings = frozenset().union(*(self._lookalikes[crossing, end] for end in ends))
+        trail.placements.append(_Placement(time, stage, crossings))
+        while trail.placements[0].time < time - _MEMORY:
+            trail.placements.popleft()
+        if stage != "away":
+            trail.near = time
+
+    def order(self, trail: Trail, time: float) -> int:
+        if not trail.placements:
+            return GO
+        last = trail.placements[-1]
+        if last.stage == "across" or last.time - trail.near > _STRAYING:
+            return FREE
+        if self._may_cue(trail, time):
+            return WALK
+        held = all(self._states.get(crossing) == "dont_walk" for crossing in last.crossings)
+        return WAIT if len(trail.placements) > _SETTLED and last.stage != "crossing" and held else GO
+
+    def _may_cue(self, trail: Trail, time: float) -> bool:
+        """The tracker leans towards a crossing that shows walk, so only what it said before can vouch for a kerb."""
+        crossings = set().union(*(placement.crossings for placement in trail.placements))
+        if self._rule == "all":
+            crossings = set(self._lengths)
+        if self._rule == "never" or not crossings <= self._walks.keys():
+            return False
+        began = min(self._walks[crossing] for crossing in crossings)
+        before = [placement for placement in trail.placements if placement.time < began][-_SETTLED:]
+        return (
+            time - began < CUE_FOR / 1000
+            and len(before) == _SETTLED
+            and all(placement.stage == "waiting" for placement in before)
+            and began - before[-1].time < _RECENT
+        )

@@ -1,0 +1,1 @@
+"""A stand-in for librtlsdr beneath the real pyrtlsdr. Start from `bench.Bench`."""

@@ -80,6 +80,15 @@ class Connection:
     def delivered(self, ticket: int) -> bool:
         return ticket not in self._unacknowledged
 
+    def deliver(self, message: Message) -> None:
+        """Send, and wait for the acknowledgement."""
+        ticket = self.send(message)
+        try:
+            while not self.delivered(ticket):
+                self.poll(0.1)
+        except DeviceError as error:  # some brokers hang up on a message that they deny
+            raise DeviceError(f"{error}; check that its access rules allow {message.topic}") from None
+
     def subscribe(self, filters: list[str]) -> None:
         self._client.subscribe([(topic, 1) for topic in filters])
         if any(answer.is_failure for answer in self._await_answers()):

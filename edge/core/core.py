@@ -94,7 +94,7 @@ class Core:
         if heard and caller:
             if sighting := self._tracker.locate(caller.id, heard):
                 self._events.append(sighting.position)
-                self._allowance.see(self._now, caller.id, *self._line_of_sight(sighting.position))
+                self._allowance.see(self._now, caller.id, *self._line_of_sight(sighting.position), sighting.on_road)
                 self.gate.place(self._now, caller.id, sighting.position.crossing, sighting.stage)
             else:
                 self._report("tracker", False, f"more than {MOST_TAGS} tags at once; further ones are not followed")

@@ -1,9 +1,11 @@
 """What a tag that does not move may ask for, so that one left lying cannot stop the traffic cycle after cycle."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 _MOVED = 3.0  # metres across the array's line of sight
 _PACKETS_AWAY = 3  # in a row, so that one wild bearing is no move
+_SETTLING = 5  # packets whose mean is where a tag rests
 _SPENT_AFTER = 15.0  # seconds of extension
 _CALLS = 2
 _CALLS_RETURN = 60.0  # seconds of silence
@@ -17,31 +19,37 @@ class _Record:
     heard: float
     spot: complex  # the direction in which it rests; unlike a place, that does not jump between crossings
     reach: float  # `_MOVED` as a difference of directions
-    packets: int = 1  # that `spot` is the mean of
+    packets: int = 0  # from that spot
+    on_road: int = 0  # how many of those were placed on a roadway
     away: int = 0
     moved: bool = False
     calls: int = 0
     extended: float = 0.0
     spent: bool = False
 
+    @property
+    def found_lying(self) -> bool:
+        return not self.moved and self.on_road > max(_SETTLING, 0.7 * self.packets)
+
 
 class Allowance:
     def __init__(self) -> None:
         self._records: dict[bytes, _Record] = {}  # the one heard longest ago comes first
 
-    def see(self, time: float, tag: bytes, direction: complex, distance: float) -> None:
+    def see(self, time: float, tag: bytes, direction: complex, distance: float, on_road: bool) -> None:
         record = self._records.pop(tag, None) or _Record(time, time, direction, _MOVED / distance)
         if time - record.heard > _CALLS_RETURN:
             record.calls = 0
         if abs(direction - record.spot) > record.reach:
             record.away += 1
         else:
-            record.away, record.packets = 0, record.packets + 1
-            record.spot += (direction - record.spot) / record.packets
+            record.away, record.packets, record.on_road = 0, record.packets + 1, record.on_road + on_road
+            if record.packets <= _SETTLING:
+                record.spot += (direction - record.spot) / record.packets
         if record.away >= _PACKETS_AWAY:
             record = _Record(record.first, time, direction, _MOVED / distance, moved=True)
         record.heard = time
-        for old, oldest in list(self._records.items())[:2]:
+        for old, oldest in list(islice(self._records.items(), 2)):
             if time - oldest.heard > _MEMORY or len(self._records) >= _MOST_RECORDS:
                 del self._records[old]
         self._records[tag] = record
@@ -51,12 +59,13 @@ class Allowance:
 
     def may_extend(self, tag: bytes) -> bool:
         record = self._records.get(tag)
-        if record is None or record.spent or record.moved:
+        if record is None or record.spent or not record.found_lying:
             return not (record and record.spent)
         # A tag renews its pseudonym: a new one that starts where a spent one stopped, and stays there, is the same.
         return not any(
-            old.spent and 0 <= record.first - old.heard < _MEMORY and abs(old.spot - record.spot) < old.reach
+            0 <= record.first - old.heard < _MEMORY and abs(old.spot - record.spot) < old.reach
             for old in self._records.values()
+            if old.spent and old.on_road > 2 * _SETTLING
         )
 
     def called(self, tag: bytes) -> None:

@@ -17,7 +17,6 @@ _ASTRAY = 0.001  # the weight that those get, for each second since the packet b
 _LONGEST_GAP = 30.0  # seconds; after this much silence all that is known is stale
 _FADING = 3.0  # decibels from one packet to the next
 _DRIFT = 0.3  # decibels in a second, as the carrier turns
-_DOUBT = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +63,7 @@ class Filter:
         )
         self._variance *= 1 - gain
         self.loudness = float(weights @ particles[:, LOUDNESS])
-        sums = tally(particles, weights, crossings, _DOUBT)
+        sums = tally(particles, weights, crossings)
         self._particles, self._weights = evidence.resample(
             particles, weights, PARTICLES - _FRESH, len(crossings), self._dice
         )

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from edge.profiles.site import Crossing
 from edge.tracking.passage import Stay
-from edge.tracking.tally import AT_KERB, CRAWL, ETA, HERE, HOLD, MEAN_ALONG, ON_ROAD, SPEED
+from edge.tracking.tally import AT_KERB, CRAWL, ETA, HERE, HOLD, IN_LANE, MIDDLE, ON_ROAD, SPEED
 
-_STEPS_OUT = 0.15  # the chance of being on the road at which a hold begins; it ends at a lower one
+_STEPS_OUT, _MAY_BE_IN_LANE = 0.35, 0.06  # the chances at which a hold begins
 _LEAST_HOLD = 1.5  # seconds: until the next packet
 _ARRIVES, _LEAVES = 0.3, 0.1  # the chance of waiting at which a wait begins, and ends
 _DWELL = 1.5  # seconds at the kerb before it counts as waiting
@@ -41,7 +41,7 @@ class Presence:
 
     def update(self, time: float, sums: list[float], red_for: float) -> None:
         held = self.until >= time or self.stay is not None
-        if sums[ON_ROAD] > _STEPS_OUT or (held and sums[HOLD]):
+        if sums[ON_ROAD] > _STEPS_OUT or sums[IN_LANE] > _MAY_BE_IN_LANE or (held and sums[HOLD]):
             self.until = time + max(sums[HOLD], _LEAST_HOLD)
         else:
             self.until = min(self.until, time)
@@ -49,7 +49,7 @@ class Presence:
             self._waiting_since = None
         if sums[AT_KERB] > _ARRIVES and self._waiting_since is None:
             self._waiting_since = self._arrived = time
-        along, length = sums[MEAN_ALONG], self.crossing.length
+        along, length = sums[MIDDLE], self.crossing.length
         self._heard, self._across_by = time, time + 1.5 * sums[ETA] + 2
         self._surely = sums[ON_ROAD] > 0.9 and 1 < along < length - 1
         if not self.stay and self.until > time and sums[ON_ROAD] > sums[HERE] / 2 and 0 < along < length:

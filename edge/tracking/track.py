@@ -11,7 +11,7 @@ from edge.readings import Floats
 from edge.tracking.filter import Filter, Heard
 from edge.tracking.layout import DONT_WALK, SHOWN_FOR, SIGNAL
 from edge.tracking.presence import Presence
-from edge.tracking.tally import AT_KERB, ETA, HERE, MEAN_ACROSS, MEAN_ALONG, ON_ROAD, SPEED, SPREAD
+from edge.tracking.tally import AT_KERB, ETA, HERE, MEAN_ACROSS, MIDDLE, ON_ROAD, SPEED, SPREAD
 
 Stage = Literal["waiting", "crossing", "across", "away"]
 
@@ -23,6 +23,10 @@ _FORGOTTEN_AFTER = 15.0
 class Sighting:
     position: Position
     stage: Stage
+
+    @property
+    def on_road(self) -> bool:
+        return self.position.eta is not None
 
 
 class Track:
@@ -51,9 +55,9 @@ class Track:
             stage = "waiting"
         elif holding:
             stage = "crossing"
-        x, y = crossing.point(row[MEAN_ALONG], row[MEAN_ACROSS])
+        x, y = crossing.point(row[MIDDLE], row[MEAN_ACROSS])
         eta = row[ETA] if row[ON_ROAD] > row[HERE] / 2 else None
-        place = row[MEAN_ALONG], x, y, row[SPEED], row[SPREAD], row[HERE], eta
+        place = row[MIDDLE], x, y, row[SPEED], row[SPREAD], row[HERE], eta
         return Sighting(Position(time, self._name(crossing), crossing.name, *place), stage)
 
     def passages(self, time: float) -> list[Passage]:

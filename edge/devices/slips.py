@@ -75,30 +75,37 @@ def _spectra(iq: NDArray[Any]) -> Complexes:
     """From (..., instants, channels, 2) to (..., channels, bins)."""
     values = iq.astype(np.float32).view(np.complex64)[..., 0].swapaxes(-1, -2).copy()
     values *= _window(values.shape[-1])
-    return np.fft.fft(values, norm="ortho", out=values)  # with the default norm, numpy works in double precision
+    return np.fft.fft(values, norm="ortho")  # with the default norm, numpy works in double precision
 
 
 def _judge(spectra: Complexes, burst: Flags, rate: float) -> Floats | None:
-    """By how many standard errors each channel is out of step. None if most disagree, as when two bursts collide."""
+    """By how many standard errors each channel is out of step. None if this burst cannot tell."""
     low, high = np.flatnonzero(burst)[[0, -1]]
     spectra = (spectra[:, low : high + 1] * burst[low : high + 1]).astype(np.complex128)
-    power = (np.abs(spectra) ** 2).sum(axis=1) + 1e-20
+    covariance = spectra @ spectra.conj().T
+    power = covariance.diagonal().real + 1e-20
     spectra /= np.sqrt(power)[:, None]
-    reference = int(np.abs(spectra @ spectra.conj().T).sum(axis=1).argmax())
+    reference = int((abs(covariance) / np.sqrt(np.outer(power, power))).sum(axis=1).argmax())
     delays, errors, likeness = _delays(spectra * spectra[reference].conj())
     heard = power > _FADE * np.median(power)
     timed = heard & (likeness > _ALIKE)
     if not timed.any():
         return None
-    apart = abs(delays - np.median(delays[timed]))
+    apart = abs(delays - np.sort(delays[timed])[timed.sum() // 2])
     # The reference seems exact against itself, but is no surer than the others.
     errors = np.maximum(errors, np.median(errors[timed]))
     allowed = max(_ECHO * rate, 0.6)
     steady = timed & (apart < allowed / 2 + 2 * errors)
-    if 2 * steady.sum() < len(steady) + (len(steady) > 2):
+    if 2 * steady.sum() < len(steady) + (len(steady) > 2) or _collision(covariance[steady][:, steady]):
         return None
     unlike = heard & ~timed & (steady.sum() > 1) & (np.median(likeness[steady]) > _CLEAR)
     return np.where(unlike, _SURE, (timed & (apart > allowed)) * apart / np.maximum(errors, 1e-9))
+
+
+def _collision(covariance: Complexes) -> bool:
+    """Two senders on different carriers tilt the phase across the band, just as a delay does."""
+    strengths = np.linalg.eigvalsh(covariance)
+    return len(strengths) > 2 and bool(strengths[-2] > 4 * strengths[0] + 1e-3 * strengths[-1])
 
 
 def _delays(cross: Complexes) -> tuple[Floats, Floats, Floats]:

@@ -17,7 +17,7 @@ from edge.readings import Condition, Samples
 from fw_dash7.coding import carrier
 
 PATIENCE = 120.0  # seconds for the server to tune and calibrate
-_WAIT = 0.1  # seconds; `read` returns after a few of these
+_WAIT = 0.15  # seconds that `read` waits for a frame
 _BLOCK = 1 << 15  # instants; a frame is given in pieces that stay in the cache
 _CLOCK_MEMORY = 5.0
 _STALE = 0.02  # seconds; a frame that corrects the clock by more shows that those before it had been lying in wait
@@ -64,12 +64,10 @@ class Heimdall:
         reported: bool | None = None
         usable = time.monotonic()
         while True:
-            if (frame := self._link.receive(2 * _WAIT)) is None:
+            if (frame := self._link.receive(_WAIT)) is None:
                 yield None
                 continue
             fault, now = self._vet(frame.header), time.monotonic()
-            if fault and now > usable + PATIENCE:
-                raise self._link.failure(f"after {PATIENCE:.0f} s {fault}; check its noise source and its log")
             if fault:
                 self.calibrated = self._last = None
             elif self.calibrated is None:
@@ -77,8 +75,12 @@ class Heimdall:
             changed, reported = reported != (not fault), not fault
             yield Condition(now, "calibration", not fault, fault or "calibrated") if changed else None
             if not fault:
-                usable = now
                 yield from self._blocks(frame)
+            if not fault and self._settled:
+                usable = now
+            elif now > usable + PATIENCE:
+                cause = fault or "its frames still cannot be dated"
+                raise self._link.failure(f"after {PATIENCE:.0f} s {cause}; check its noise source and its log")
 
     def _vet(self, header: Header) -> str | None:
         """Why this frame cannot be used, if it cannot. Tunes the server if that would help."""
@@ -119,7 +121,8 @@ class Heimdall:
             self._clock, self._count, self._settled, step = SampleClock(header.rate, _CLOCK_MEMORY), 0, False, 0
         if step != 1:
             self._timeline.cut()
-            self.dropped += max(step - 1, 0) * -(-header.length // _BLOCK)
+        if self._settled:
+            self.dropped += (step - 1) * math.ceil(header.length / _BLOCK)
         self._count += step * header.length
         expected = self._clock.time_of(self._count)
         # If the unit came late for a frame, that says nothing against the clock.

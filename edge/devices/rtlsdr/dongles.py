@@ -16,8 +16,8 @@ from edge.profiles.board import Board
 from edge.readings import Condition, Floats, Samples
 from fw_dash7.coding import carrier
 
-_WAIT = 0.1  # seconds; `read` returns after a few of these
-_NAP = 0.002
+_WAIT = 0.05  # seconds; `read` returns after a few of these
+_NAP = 0.002  # seconds; buffers seldom come as promptly as the clocks expect
 _SETTLE = 0.02  # seconds for the noise source to switch, and for the error in dating a sample
 _RETRIES = (0.3, 1.0)  # seconds before each further try; after the last, the clocks have forgotten any loss
 _BACKLOG = 1.0  # seconds that the unit may fall behind; the rings hold twice as much
@@ -45,7 +45,7 @@ class Dongles:
         self._work: Iterator[Samples | Condition | None] = self._run()
 
     def read(self) -> Samples | Condition | None:
-        due = time.monotonic() + 2 * _WAIT
+        due = time.monotonic() + _WAIT
         for item in self._work:
             if item is not None or time.monotonic() > due:
                 return item
@@ -77,7 +77,7 @@ class Dongles:
             pause = min(2 * pause, _MOST_PAUSE) if doubt and not slip else _LEAST_PAUSE
 
     def _describe_slip(self, change: Floats) -> str:
-        change = np.sort(change)[len(change) // 2] - change
+        change = np.sort(change)[len(change) // 2] - change  # against the majority, since the first may be the one
         moved = zip(self._settings.serials, change, strict=True)
         return ", ".join(f"dongle {serial} had slipped {by:.1f} samples" for serial, by in moved if abs(by) > _MOVED)
 

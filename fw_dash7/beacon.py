@@ -12,6 +12,7 @@ SLOTS = 24
 MOST_GRANTS = 8
 PATIENCE = 15_000  # a tag that has had no fresh beacon for this long falls silent
 CUE_FOR = 3000  # into the walk; a later cue would send someone off with little of it left
+LONG_REST = 20  # seconds: time to walk out of reach, where there is no second crossing to go on to
 
 # What the holder of a slot is to do: fall silent, report every other second, every second, or also vibrate.
 FREE, WAIT, GO, WALK = 0, 1, 2, 3
@@ -29,13 +30,17 @@ def slot_time(slot: int) -> int:
 
 
 class Beacon:
-    """`slots` holds the lease and the order of each slot; `grants` gives the slot of each tag that is new."""
+    """`slots` holds the lease and the order of each slot; `grants` gives the slot of each tag that is new.
+
+    Tags report on `channel`, and once dismissed they stay silent for `rest` seconds at least.
+    """
 
     def __init__(
-        self, key: SiteKey, channel: int, stamp: int, slots: list[tuple[int, int]], grants: dict[bytes, int]
+        self, key: SiteKey, channel: int, rest: int, stamp: int, slots: list[tuple[int, int]], grants: dict[bytes, int]
     ) -> None:
         self.key = key
         self.channel = channel
+        self.rest = rest
         self.stamp = stamp
         self.slots = slots
         self.grants = grants
@@ -43,7 +48,7 @@ class Beacon:
     def pack(self) -> bytes:
         """The payload for a modem. It never gets shorter, since its length is what a sniffing tag can hit."""
         nibbles = [lease << 2 | order for lease, order in self.slots]
-        body = self.key.label + self.channel.to_bytes(2, "big") + self.stamp.to_bytes(5, "big")
+        body = self.key.label + (self.rest << 9 | self.channel).to_bytes(2, "big") + self.stamp.to_bytes(5, "big")
         body += bytes([nibbles[slot] << 4 | nibbles[slot + 1] for slot in range(0, SLOTS, 2)])
         for pseudonym, slot in self.grants.items():
             body += bytes([slot]) + pseudonym
@@ -77,7 +82,8 @@ def open_beacon(root: bytes, frame: bytes) -> "Beacon | None":
     key = derive(root, fields.take(LABEL_SIZE))
     if not same(key.sign(b"beacon", signed[:_BODY_SIZE])[:_MAC_SIZE], signed[_BODY_SIZE:]):
         return None
-    channel, stamp = int.from_bytes(fields.take(2), "big"), int.from_bytes(fields.take(5), "big")
+    rest, channel = divmod(int.from_bytes(fields.take(2), "big"), 1 << 9)
+    stamp = int.from_bytes(fields.take(5), "big")
     slots = [(byte >> shift + 2 & 3, byte >> shift & 3) for byte in fields.take(SLOTS // 2) for shift in (4, 0)]
     grants = [fields.take(_GRANT_SIZE) for _ in range(MOST_GRANTS)]
-    return Beacon(key, channel, stamp, slots, {grant[1:]: grant[0] for grant in grants if grant[0] < SLOTS})
+    return Beacon(key, channel, rest, stamp, slots, {grant[1:]: grant[0] for grant in grants if grant[0] < SLOTS})

@@ -1,6 +1,6 @@
 """The trigger at a lone crossing with no unit: it reads the walk lamp and answers tags itself. Times are ms."""
 
-from fw_dash7.beacon import CUE_FOR, PERIOD, WAIT, WALK, beacon_label
+from fw_dash7.beacon import CUE_FOR, LONG_REST, PERIOD, WAIT, WALK, beacon_label
 from fw_dash7.cursor import FrameError
 from fw_dash7.keys import Dice, SiteKey
 from fw_dash7.memory import Settings
@@ -43,7 +43,7 @@ class Pole:
         self._near = settings.near
         self._key = SiteKey(settings.label, settings.secret)
         self._sender = Sender(settings, now)
-        self._roster = Roster(self._key, settings.wake_channel)
+        self._roster = Roster(self._key, settings.wake_channel, LONG_REST)
         self._ledger = Ledger()
         self._offset = dice.below(FIRST_STAMPS) * PERIOD - now
         self._stamp = (now + self._offset) // PERIOD

@@ -44,10 +44,11 @@ class Seat:
 
 
 class Roster:
-    def __init__(self, key: SiteKey, channel: int) -> None:
+    def __init__(self, key: SiteKey, channel: int, rest: int) -> None:
         self.seats: dict[bytes, Seat] = {}
         self._key = key
         self._channel = channel
+        self._rest = rest
         self._leases = [0] * SLOTS
         self._let: dict[int, int] = {}  # when each slot was last let
 
@@ -77,7 +78,7 @@ class Roster:
         if stamp & 1:  # a grant stays until it is answered, so in a rush those at both ends of the queue get a turn
             new.reverse()
         grants = {name: slot for _, name, slot in new[:MOST_GRANTS]}
-        return Beacon(self._key, self._channel, stamp, slots, grants).pack()
+        return Beacon(self._key, self._channel, self._rest, stamp, slots, grants).pack()
 
     def _seat(self, now: int, pseudonym: bytes) -> None:
         held = [seat.slot for seat in self.seats.values()]

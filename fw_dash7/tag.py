@@ -11,7 +11,7 @@ TYPE_CHECKING = False  # MicroPython has no typing module
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-SNIFF_EVERY = 563  # 9/16 of a period: sixteen sniffs leave no gap in it as long as a beacon
+SNIFF_EVERY = 688  # 11/16 of a period: sixteen sniffs leave no gap in it as long as a beacon
 CHALLENGES, CHALLENGE_EVERY = 6, 20_000  # that go unanswered: at once, and from then on
 LONGEST_VISIT = 600_000
 RESTS = (4000, 4000, 4000, 8000, 16_000, 32_000, 64_000)  # after each visit in a row, for a tag that stays in reach
@@ -116,8 +116,9 @@ class Tag:
                 sent = visit.stamp
                 yield from self._report(visit)
             beacon = yield from self._next_beacon(visit)
+        rest = RESTS[min(self._visits, len(RESTS) - 1)]
         self._visits += 1
-        return visit.start + RESTS[min(self._visits, len(RESTS)) - 1]
+        return visit.start + max(rest, beacon.rest * PERIOD if beacon else 0)
 
     def _next_beacon(self, visit: Visit) -> "Generator[Step, Outcome, Beacon | None]":
         """Listen until our next slot. A beacon that is returned is fresh, unless `visit.missed` says otherwise."""

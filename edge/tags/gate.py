@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from edge.events import Event
 from edge.profiles.site import Site
 from edge.readings import SignalState
+from edge.tags.kerbs import leads_on
 from edge.tags.notices import Notice
 from edge.tags.orders import Orders, Trail
 from edge.tags.orders import Stage as Stage
-from fw_dash7.beacon import FREE, beacon_label
+from fw_dash7.beacon import FREE, LONG_REST, beacon_label
 from fw_dash7.cursor import FrameError
 from fw_dash7.frame import parse
 from fw_dash7.keys import SiteKey
@@ -40,7 +41,8 @@ class Gate:
         self.clock = clock
         self._any = site.dash7.accept == "any"
         self._key = key
-        self._roster = Roster(key, site.dash7.channel) if key and clock is not None else None
+        rest = 0 if leads_on(site) else LONG_REST
+        self._roster = Roster(key, site.dash7.channel, rest) if key and clock is not None else None
         self._ledger = Ledger()
         self._orders = Orders(site)
         self._trails: dict[bytes, Trail] = {}

@@ -1,6 +1,7 @@
-"""Which kerbs the array cannot tell apart. It measures a direction, so two that lie in line look the same."""
+"""Which kerbs lead on to another crossing, and which the array cannot tell apart because they lie in line."""
 
 import math
+from itertools import combinations, product
 
 from edge.profiles.site import Crossing, Mount, Site
 
@@ -9,6 +10,13 @@ Kerb = tuple[str, int]  # a crossing's name, and 0 or 1
 _DEPTH = 3.0  # metres behind a kerb in which people wait
 _MARGIN = 3.0  # degrees that an echo may move a bearing
 _CARRIED_AT = 1.0  # metres above the road
+_ONWARD = 25.0  # metres between the kerbs of two crossings that are taken one straight after the other
+
+
+def leads_on(site: Site) -> bool:
+    """Whether someone who is across may be about to cross again."""
+    pairs = combinations(site.crossings, 2)
+    return any(math.dist(*kerbs) < _ONWARD for one, other in pairs for kerbs in product(one.kerbs, other.kerbs))
 
 
 def lookalikes(site: Site) -> dict[Kerb, frozenset[str]]:

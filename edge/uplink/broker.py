@@ -4,7 +4,8 @@ import ssl
 from pathlib import Path
 
 from edge.errors import InputError
-from edge.files.text import read_text, size_of
+from edge.files.secret import read_secret
+from edge.files.text import size_of
 from edge.profiles.uplink import Uplink, split_url
 
 
@@ -55,13 +56,6 @@ class Broker:
             return None
         size_of(self._base / name)  # names a file that is missing, which OpenSSL does not
         return self._base / name
-
-
-def read_secret(path: Path) -> str:
-    secret = read_text(path, 1).strip("\n")
-    if not secret or "\n" in secret or len(secret) > 8192:
-        raise InputError(f"{path}: must hold the secret alone, on one line")
-    return secret
 
 
 def _cause(error: OSError, unreadable: str) -> str:

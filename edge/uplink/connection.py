@@ -86,7 +86,8 @@ class Connection:
         try:
             while not self.delivered(ticket):
                 self.poll(0.1)
-        except DeviceError as error:  # some brokers hang up on a message that they deny
+            self.poll(0.2)  # Mosquitto may acknowledge a message that it denies, and then hang up
+        except DeviceError as error:
             raise DeviceError(f"{error}; check that its access rules allow {message.topic}") from None
 
     def subscribe(self, filters: list[str]) -> None:

@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from edge.errors import DeviceError
@@ -41,6 +42,7 @@ def _echoes(connection: Connection, site: Site) -> bool:
         return False
     connection.deliver(message)
     deadline = time.monotonic() + _ECHO
-    while not connection.received and time.monotonic() < deadline:
-        connection.poll(0.1)
+    with suppress(DeviceError):
+        while not connection.received and time.monotonic() < deadline:
+            connection.poll(0.1)
     return bool(connection.received)

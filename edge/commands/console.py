@@ -26,8 +26,9 @@ def say(message: str) -> None:
     print(_ERASE * sys.stderr.isatty() + line, file=sys.stderr, flush=True)
 
 
-def warn_of(event: Event) -> None:
+def show(event: Event) -> None:
     """A fault is an event, and also a message for whoever is watching."""
+    emit(event.as_dict())
     if isinstance(event, Health) and not event.ok:
         say(f"warning: {event.part}: {event.detail}")
 

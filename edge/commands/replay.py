@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from edge.commands import options
-from edge.commands.console import emit, progress, warn_of
+from edge.commands.console import progress, show
 
 
 @click.command("replay")
@@ -16,12 +16,13 @@ from edge.commands.console import emit, progress, warn_of
 def command(folder: Path, mqtt: str | None, raw_ids: bool) -> None:
     """Print the events of a recording."""
     from edge.core.core import Core
+    from edge.files.keys import open_gate
     from edge.files.recording import open_recording
 
     recording = open_recording(folder)
-    core = Core(recording.board, recording.site, raw_ids=raw_ids)
+    core = Core(recording.board, recording.site, raw_ids=raw_ids, gate=open_gate(recording.site, folder, live=False))
     with ExitStack() as stack:
-        outputs = [warn_of]
+        outputs = [show]
         if mqtt:
             from edge.uplink.publisher import Publisher
 
@@ -29,6 +30,5 @@ def command(folder: Path, mqtt: str | None, raw_ids: bool) -> None:
         advance = stack.enter_context(progress("replaying", recording.array.instants if recording.array else 0))
         for reading in recording.readings(advance):
             for event in core.feed(reading):
-                emit(event.as_dict())
                 for output in outputs:
                     output(event)

@@ -16,7 +16,7 @@ from edge.tracking.tracker import MOST_TAGS, Tracker
 from fw_dash7.coding import carrier
 
 BEAT = 0.25  # seconds; deadlines fall on this grid, so the events do not depend on when ticks come
-_SENSES = ("array", "antennas", "tracker")  # the parts without which someone could cross unseen
+_SENSES = ("array", "samples", "antennas", "tracker")  # the parts without which someone could cross unseen
 _FIRST_LOOK = 3.0  # seconds after sight returns, in which every tag has sent a packet
 
 
@@ -63,6 +63,10 @@ class Core:
         events, self._events = self._events, []
         return events
 
+    def withdraw(self) -> list[Event]:
+        """The unit is stopping: turn off every request that is on."""
+        return [event for requests in self._requests.values() for event in requests.withdraw(self._now)]
+
     def _pass_time(self, time: float) -> None:
         last = math.floor(time / BEAT) * BEAT
         while self._now < last:
@@ -93,9 +97,9 @@ class Core:
         caller = self.gate.admit(packet.time, packet.frame)
         if heard and caller:
             if sighting := self._tracker.locate(caller.id, heard):
-                self._events.append(sighting.position)
-                self._allowance.see(self._now, caller.id, *self._line_of_sight(sighting.position), sighting.on_road)
-                self.gate.place(self._now, caller.id, sighting.position.crossing, sighting.stage)
+                self._events.append(position := sighting.position)
+                self._allowance.see(self._now, caller.id, *self._line_of_sight(position), sighting.on_road)
+                self.gate.place(self._now, caller.id, position.crossing, sighting.stage, position.along)
             else:
                 self._report("tracker", False, f"more than {MOST_TAGS} tags at once; further ones are not followed")
         self._decide()

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from edge.readings import Condition, Samples
+from edge.readings import Reading, Samples
 
 
 class ArraySource(Protocol):
@@ -15,10 +15,11 @@ class ArraySource(Protocol):
     dropped: int  # blocks lost because the unit did not keep up
     idle: bool  # set by the unit while nobody is near: a routine calibration may interrupt the samples
 
-    def read(self) -> Samples | Condition | None:
+    def read(self) -> Samples | Reading | None:
         """The next calibrated block, valid until the next call; or news of the part `calibration`.
 
-        Returns within half a second, with None if there is neither.
+        Returns within half a second, with None if there is neither. A source that plays a scene also gives its signals,
+        and ticks through the stretches that are known to be quiet.
         """
 
     def recalibrate(self) -> None:

@@ -65,7 +65,12 @@ class Requests:
         cut_off = bool(needy) and self.extend and not extend
         self.stranded = cut_off or len(allowed) < len(on_road) or (self.stranded and bool(on_road))
         waiting = any(claim.waiting and self._allowance.may_call(claim.tag) for claim in claims)
-        call = waiting and self.state in ("dont_walk", "unknown")
+        return self._ask(time, waiting and self.state in ("dont_walk", "unknown"), extend)
+
+    def withdraw(self, time: float) -> list[Request]:
+        return self._ask(time, False, False)
+
+    def _ask(self, time: float, call: bool, extend: bool) -> list[Request]:
         changes = [Request(time, self._crossing.name, "call", call)] * (call != self.call)
         changes += [Request(time, self._crossing.name, "extend", extend)] * (extend != self.extend)
         self.call, self.extend, self._now = call, extend, time

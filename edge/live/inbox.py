@@ -1,0 +1,35 @@
+"""Where readings from every thread wait for the core."""
+
+import asyncio
+from collections import deque
+
+from edge.readings import Packet, Reading
+
+_MOST = 512  # of each kind; some twelve seconds of a saturated channel
+
+
+class Inbox:
+    """Packets queue apart from the rest, so that a flood of them cannot push a signal or a fault out."""
+
+    def __init__(self) -> None:
+        self.dropped = 0
+        self._loop, self._stirred = asyncio.get_running_loop(), asyncio.Event()
+        self._packets: deque[Reading] = deque(maxlen=_MOST)
+        self._others: deque[Reading] = deque(maxlen=_MOST)
+
+    def put(self, reading: Reading) -> None:
+        """From any thread."""
+        queue = self._packets if isinstance(reading, Packet) else self._others
+        self.dropped += len(queue) == _MOST
+        queue.append(reading)
+        if not self._stirred.is_set() and not self._loop.is_closed():
+            self._loop.call_soon_threadsafe(self._stirred.set)
+
+    async def take(self, deadline: float) -> list[Reading]:
+        """All that has come, in order of time. Waits for something until the loop's clock shows `deadline`."""
+        timer = self._loop.call_at(deadline, self._stirred.set)
+        await self._stirred.wait()
+        timer.cancel()
+        self._stirred.clear()
+        readings = [queue.popleft() for queue in (self._others, self._packets) for _ in range(len(queue))]
+        return sorted(readings, key=lambda reading: reading.time)

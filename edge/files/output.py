@@ -1,0 +1,47 @@
+"""Writes a file that the user asked for: all of it, or nothing."""
+
+import os
+import secrets
+from pathlib import Path
+
+from edge.errors import InputError
+from edge.files.text import failure
+
+
+def replace_text(path: Path, text: str) -> None:
+    """What was there stays until the new text is on the disk."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: {'a folder' if path.is_dir() else 'a device or pipe'}, not a file")
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".crosswalk-{secrets.token_hex(4)}.new")
+    try:
+        _write_new(draft, text)
+        draft.replace(target)
+    except OSError as error:
+        raise failure(path, error) from None
+
+
+def check_new(path: Path) -> None:
+    """To fail before long work, not after it."""
+    if os.path.lexists(path):
+        raise InputError(f"{path}: already exists; name a new file")
+
+
+def create_text(path: Path, text: str) -> None:
+    """Never over another file."""
+    check_new(path)
+    try:
+        _write_new(path, text)
+    except OSError as error:
+        raise failure(path, error) from None
+
+
+def _write_new(path: Path, text: str) -> None:
+    with path.open("x", encoding="utf-8", errors="replace") as file:
+        try:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        except BaseException:
+            path.unlink()
+            raise

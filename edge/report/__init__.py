@@ -1,0 +1,23 @@
+"""One self-contained HTML page that shows what happened at a site."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from edge.events import Event
+from edge.files.output import replace_text
+from edge.files.truth import Truth
+from edge.profiles.site import Site
+from edge.report.content import content
+from edge.report.page import page
+
+
+def write_report(
+    path: Path,
+    site: Site,
+    events: Sequence[Event],
+    truth: Sequence[Truth] = (),
+    note: str = "",
+    moments: Sequence[tuple[float, str]] = (),
+) -> None:
+    """With `truth` the page says that it is simulated. `moments` are captions, on the events' clock."""
+    replace_text(path, page(site.name, content(site, events, truth, note, moments)))

@@ -1,0 +1,48 @@
+// The error against a simulation's truth: two charts and the score.
+
+const percent = (share) => (share === null ? "n/a" : `${+(100 * share).toFixed(1)} %`);
+const metres = (value) => (value === null ? "n/a" : `${value.toFixed(2)} m`);
+
+/** Draws the axes, each given as its end, ticks and wording, then whatever `marks` makes with their scales. */
+function drawChart(id, across, up, marks) {
+  const [width, height, left, bottom] = [widthOf(byId(id).parentElement), 210, 44, 188];
+  const x = (value) => left + (Math.min(value, across.end) / across.end) * (width - left - 22);
+  const y = (value) => bottom - (Math.min(value, up.end) / up.end) * (bottom - 12);
+  redraw(byId(id), width, height,
+    path("grid", up.ticks.map((tick) => `M${left},${y(tick)}H${x(across.end)}`).join("")),
+    up.ticks.map((tick) => label("end", left - 6, y(tick) + 4, up.words(tick))),
+    across.ticks.map((tick) => label("middle", x(tick), bottom + 16, across.words(tick))),
+    marks(x, y));
+}
+
+function drawErrors({ percentiles, dots }) {
+  const step = roundStep(Math.max(percentiles.at(-1) ?? 1, 0.1) / 5);
+  const ticks = Array.from({ length: Math.ceil((percentiles.at(-1) || 1) / step) + 1 }, (_, n) => +(n * step).toFixed(2));
+  const error = { end: ticks.at(-1), ticks, words: (tick) => `${tick} m` };
+  const share = { end: 100, ticks: [0, 25, 50, 75, 100], words: (tick) => `${tick} %` };
+  drawChart("error-share", error, share, (x, y) => percentiles.length ? [
+    path("trail", line(percentiles.map((value, n) => [x(value), y(n)]))),
+    [50, 95].flatMap((n) => [
+      path("estimate", ring(x(percentiles[n]), y(n), 4.5)),
+      label(n === 95 ? "middle" : "", x(percentiles[n]) + 8, y(n) + 18, `${n} %: ${metres(percentiles[n])}`),
+    ]),
+  ] : []);
+  const end = Math.max(content.duration, 1);
+  const time = { end, ticks: timeTicks(0, end, widthOf(byId("error-time").parentElement) - 66), words: clock };
+  drawChart("error-time", time, error, (x, y) => path("dots", dots.map(([at, value]) => line([[x(at), y(value)]]) + "h0").join("")));
+}
+
+function drawScore(score) {
+  const rows = [
+    ["Really on the road when clear ended", `${score.caught}`],
+    ["Of those, time asked for until off it", `${score.covered}`],
+    ["Walks shown as unoccupied part-way", `${score.exposed} of ${score.walks}`],
+    ["Occupied with nobody there, for each walk", `${score.idle_per_walk.toFixed(1)} s`],
+    [`Packets located, of ${score.sent.toLocaleString("en")}`, percent(score.located)],
+    ["Put on the right crossing", percent(score.right_crossing)],
+    ["Error there: median, 95th percentile", `${metres(score.median_error)}, ${metres(score.p95_error)}`],
+    ["Truth within the spread that is drawn", percent(score.within_spread)],
+    ["Positions with no packet behind them", `${score.invented}`],
+  ];
+  byId("score").append(...rows.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+}

@@ -1,0 +1,147 @@
+// A time-distance diagram for each crossing, over its signal and what the unit asked for.
+
+const GUTTER = 54; // pixels for the lanes' names
+const BEHIND_KERB = 3; // metres drawn
+const LANE = 10; // pixels
+const MOST_BANDS = 900; // seconds of window in which a spread can still be seen
+
+class Timeline {
+  constructor(shown, span) {
+    this.shown = shown;
+    this.span = Math.max(Math.min(span, content.duration), 1);
+    this.width = widthOf(byId("axis").parentElement);
+    this.plot = clamp(480 / shown.length - 62, 60, 320); // pixels of height for position
+    this.from = null;
+  }
+
+  /** The window turns over when the playhead leaves it. */
+  show(time) {
+    if (this.from === null || time < this.from || time > this.from + this.span) {
+      this.from = clamp(time - this.span / 4, 0, Math.max(content.duration - this.span, 0));
+      this.#draw();
+    }
+    for (const playhead of this.playheads) playhead.setAttribute("transform", `translate(${this.#x(time)})`);
+    for (const [n, words] of this.states) {
+      const { signal, flags } = stateAt(n, time);
+      setText(words, [SIGNAL_WORDS[signal], ...flags].join(" · "));
+    }
+  }
+
+  timeUnder(event, picture) {
+    const { left, width } = picture.getBoundingClientRect();
+    const x = ((event.clientX - left) * this.width) / width;
+    return this.from + this.span * clamp((x - GUTTER) / (this.width - GUTTER - 2), 0, 1);
+  }
+
+  #x(time) {
+    return GUTTER + ((time - this.from) / this.span) * (this.width - GUTTER - 2);
+  }
+
+  #draw() {
+    this.to = this.from + this.span;
+    this.ticks = timeTicks(this.from, this.to, this.width - GUTTER);
+    [this.playheads, this.states] = [[], []];
+    const rows = this.shown.map((n) => this.#crossing(n));
+    byId("timeline").replaceChildren(...(rows.length ? rows : [html("p", { class: "aside" }, "This site has no crossings.")]));
+    this.#axis();
+    byId("axis").style.maxWidth = `${widthOf(byId("timeline"))}px`; // less any scroll bar
+  }
+
+  #playhead(top, bottom) {
+    this.playheads.push(path("playhead", `M0,${top}V${bottom}`));
+    return this.playheads.at(-1);
+  }
+
+  /** Spans as boxes. Those that touch on the screen become one, which bounds the work for a whole day. */
+  #boxes(spans, y, height) {
+    const runs = [];
+    for (const [start, stop] of spans) {
+      if (stop < this.from || start > this.to) continue;
+      const [left, right] = [this.#x(Math.max(start, this.from)), this.#x(Math.min(stop, this.to))];
+      if (runs.length && left <= runs.at(-1)[1] + 0.3) runs.at(-1)[1] = Math.max(right, runs.at(-1)[1]);
+      else runs.push([left, right]);
+    }
+    return runs.map(([left, right]) => box(left, y, Math.max(right - left, 0.7), height)).join("");
+  }
+
+  #axis() {
+    const marks = this.ticks.map((time) => label(this.#x(time) > this.width - 26 ? "end" : "middle", this.#x(time), 11, clock(time)));
+    let y = 16;
+    if (content.moments.length) {
+      marks.push(label("end", GUTTER - 6, y + 10, "moments"), this.#moments(y));
+      y += 15;
+    }
+    if (content.faults.length) {
+      const spans = content.faults.map(({ start, stop }) => [start, stop ?? content.duration]);
+      marks.push(label("end", GUTTER - 6, y + 8, "faults"), path("fault", this.#boxes(spans, y + 1, 7)));
+      y += LANE;
+    }
+    redraw(byId("axis"), this.width, y + 2, marks, this.#playhead(14, y + 2));
+  }
+
+  /** Each has a mark, and its words where they fit before the next. */
+  #moments(y) {
+    const moments = content.moments.filter(([time]) => time >= this.from && time <= this.to);
+    return moments.flatMap(([time, words], n) => {
+      const x = this.#x(time);
+      const room = this.#x(moments[n + 1]?.[0] ?? this.to) - x - 12;
+      const mark = svg("path", { class: "moment", d: `M${x},${y + 2}l4,4.5l-4,4.5l-4,-4.5z` }, svg("title", {}, words));
+      return [mark, words.length * 5.8 < room && label("", x + 7, y + 10, words)];
+    });
+  }
+
+  #crossing(n) {
+    const { name, length } = content.crossings[n];
+    const lanes = content.lanes[n];
+    const y = (along) => +(this.plot * (1 - (clamp(along, -BEHIND_KERB, length + BEHIND_KERB) + BEHIND_KERB) / (length + 2 * BEHIND_KERB))).toFixed(1);
+    const [top, depth, across] = [y(length), y(0) - y(length), this.width - GUTTER - 2];
+    const lane = (row) => this.plot + 2 + row * LANE;
+    const clear = this.#boxes(lanes.clear, lane(0), 8);
+    const picture = redraw(svg("svg", { role: "img", "aria-label": `Time-distance diagram of ${name}` }), this.width, lane(4) + 2,
+      path("roadway", box(GUTTER, top, across, depth)),
+      ["walk", "clear"].map((signal) => path(`${signal} tint`, this.#boxes(lanes[signal], top, depth))),
+      path("grid", this.ticks.map((time) => `M${this.#x(time)},0V${lane(4)}`).join("") + [top, y(0), lane(4) + 1].map((at) => `M${GUTTER},${at}h${across}`).join("")),
+      label("end", GUTTER - 6, top + 3, `${+length.toFixed(1)} m`), label("end", GUTTER - 6, y(0) + 1, "0 m"),
+      ["signal", "occupied", "call", "extend"].map((words, row) => label("end", GUTTER - 6, lane(row) + 7.5, words)),
+      path("dont_walk", this.#boxes(lanes.dont_walk, lane(0) + 3, 2)), path("walk", this.#boxes(lanes.walk, lane(0), 8)),
+      path("clear", clear), this.span <= MOST_BANDS && this.#hatch(lanes.clear, lane(0) + 4),
+      ["occupied", "call", "extend"].map((kind, row) => path(kind, this.#boxes(lanes[kind], lane(row + 1) + 1, 6))),
+      svg("svg", { x: GUTTER, width: across, height: this.plot, viewBox: `${GUTTER} 0 ${across} ${this.plot}` }, this.#trails(n, y)),
+      this.#playhead(0, lane(4)));
+    const words = html("span");
+    this.states.push([n, words]);
+    return html("div", {}, html("h3", {}, html("bdi", {}, name), words), picture);
+  }
+
+  #hatch(spans, y) {
+    const x = (time) => this.#x(clamp(time, this.from, this.to));
+    return path("hatch", spans.filter(([start, stop]) => x(stop) > x(start)).map(([start, stop]) => `M${x(start)},${y}H${x(stop)}`).join(""));
+  }
+
+  #trails(n, y) {
+    const here = (trails) => trailsWithin(trails, this.from, this.to).filter(({ crossing }) => crossing === n).map(({ points }) => points);
+    const edge = (points, sigmas) => points.map(([time, along, , spread = 0]) => [this.#x(time), y(along + sigmas * spread)]);
+    const lines = (trails) => trails.map((points) => line(edge(points, 0)) + "h0").join("");
+    const estimates = here(content.estimates);
+    const sure = new Set(estimates.filter((points) => points.length > 2 && points.some((point) => point[4] >= SURE)));
+    const ends = content.passages.filter((p) => p.crossing === n && p.caught !== null && p.caught >= this.from && p.caught <= this.to);
+    return [
+      this.span <= MOST_BANDS && path("band", [...sure].map((points) => line([...edge(points, 2), ...edge(points, -2).reverse()]) + "z").join("")),
+      path("trail doubtful", lines(estimates.filter((points) => !sure.has(points)))),
+      path("trail", lines([...sure])),
+      path("true-trail", lines(here(content.truth))),
+      path("caught", ends.map(({ caught }) => `M${this.#x(caught)},${y(0)}V${y(content.crossings[n].length)}`).join("")),
+    ];
+  }
+}
+
+function drawTimelineKey() {
+  drawKey("timeline-key", [
+    ["walk", path("walk", box(0, 4, 22, 8))],
+    ["clear", path("clear", box(0, 4, 22, 8)), path("hatch", "M0,8h22")],
+    ["don't walk", path("dont_walk", box(0, 7, 22, 2))],
+    ["estimate", path("band", "M0,8L22,0v8L0,16z"), path("trail", "M1,12L21,4")],
+    content.accuracy && ["truth", path("true-trail", "M0,12L22,4")],
+    ["clear ended with someone on the road", path("caught", "M11,1v14")],
+  ]);
+}

@@ -23,12 +23,12 @@ class Lamps:
             sampled = "both" if dont_walk or clear else "walk"
         else:
             sampled = "clear" if clear else "dont_walk" if dont_walk else "dark"
+        if now - self._sampled_since >= BOUNCE:
+            self._quiet = now
         if sampled != self._sampled:
             self._sampled, self._sampled_since = sampled, now
         if sampled != self._shown and now - self._sampled_since >= BOUNCE:
             self._change(sampled, now)
-        if now - self._sampled_since >= BOUNCE:
-            self._quiet = now
         if now - self._quiet >= STEADY:  # as unsmoothed mains does
             self._shown = self._last_lit = "unseen"
             self._become("unknown", now, "the lamps flicker")

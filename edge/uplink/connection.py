@@ -116,8 +116,11 @@ class Connection:
         self.close()
 
     def close(self) -> None:
-        if link := self._client.socket():
+        client = self._client
+        if link := client.socket():
             link.close()
+        # They refer back to us, and that cycle would hold each TLS context until a full collection.
+        client.on_connect = client.on_subscribe = client.on_message = client.on_publish = None
 
     def _open(self, keepalive: int) -> None:
         broker, client = self._broker, self._client

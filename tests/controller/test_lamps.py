@@ -61,6 +61,12 @@ def test_odd_lamps(stretches, expected, fault):
     assert ([state for state, _ in states], found) == (["unknown", *expected], fault)
 
 
+def test_a_late_sample_is_no_fault():
+    lamps = Lamps(0.0)
+    lamps.read(5.0, *DONT)
+    assert not lamps.fault
+
+
 @settings(derandomize=True, deadline=None, database=None)
 @given(
     st.lists(st.tuples(st.sampled_from([WALK, DONT, DARK, BOTH, ALL_RED]), st.floats(0.02, 1.2)), max_size=12),

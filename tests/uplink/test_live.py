@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+import weakref
 
 import pytest
 
@@ -13,6 +14,7 @@ from edge.events import Health, Occupancy, Position, Request, SignalChange, Summ
 from edge.files.profile import read_profile
 from edge.profiles.site import Site
 from edge.uplink import connection, outbox, records
+from edge.uplink.broker import Broker
 from edge.uplink.live import Uplink, probe
 from edge.uplink.subscriber import Subscriber
 from tools.standins.server import until
@@ -163,6 +165,14 @@ def test_exit_writes_what_waits_and_leaves_no_thread_or_descriptor(mosquitto, tm
     assert len(spooled(tmp_path)) == 3
     assert set(threading.enumerate()) <= threads
     assert len(os.listdir("/dev/fd")) <= len(descriptors)
+
+
+def test_a_closed_connection_is_freed_at_once(mosquitto, tmp_path):
+    broker = mosquitto(tls=True)
+    with connection.Connection(Broker(broker.url, site(**broker.login).uplink, tmp_path)) as link:
+        held = weakref.ref(link)
+    del link
+    assert held() is None
 
 
 def test_a_disk_that_hangs_stops_neither_events_nor_exit(mosquitto, tmp_path, monkeypatch):

@@ -1,6 +1,9 @@
 """A scene for the array's sources to play, and a receiver that listens to them."""
 
 import time
+from dataclasses import replace
+from functools import cache
+from itertools import count
 
 import numpy as np
 
@@ -12,20 +15,38 @@ from fw_dash7.coding import burst
 from fw_dash7.frame import Frame, parse
 
 RESPONSE = np.array([0.06, 0.05, 0.08, 0.06, 0.04, 0.07]) * np.exp(1j * np.array([0, 2.1, 4.0, 0.7, 5.5, 3.3]))
-PERIOD = 0.11  # seconds between packets
+PERIOD, LAP = 0.11, 16  # seconds between packets, and how many there are before the scene repeats
 
 
 def board(channels=6, **receivers):
     return Board(array={"elements": [[0.15 * i, 0] for i in range(channels)]}, receivers=receivers)
 
 
-def scene(channels=6, rate=1e6, centre=None):
-    """One tag, 17 kHz off the channel, where a wrong fraction of a sample shows most. Each packet holds its number."""
-    air = Air(channels, 0, np.random.default_rng(0), rate, centre)
-    for number in range(10_000):
-        sent = burst(Frame(number.to_bytes(2), b"12345678").pack(), True)
+@cache
+def _lap(channels, rate):
+    air = Air(channels, 0, np.random.default_rng(0), rate)
+    for number in range(LAP):
+        sent = burst(Frame(bytes([number]), b"12345678").pack(), True)
         air.add(Transmission(number * PERIOD + 0.01, sent, RESPONSE[:channels], 17e3))
-        yield from air.blocks(number * PERIOD, (number + 1) * PERIOD)
+    return list(air.blocks(0, LAP * PERIOD))
+
+
+def scene(channels=6, rate=1e6):
+    """One tag, 17 kHz off the channel, where a wrong fraction of a sample shows most. Each packet holds its number."""
+    blocks = _lap(channels, rate)
+    return (replace(block, time=block.time + lap * LAP * PERIOD) for lap in count() for block in blocks)
+
+
+def assert_right(packets, epoch):
+    """The array's response is the one that was played, and no packet is dated before it was sent."""
+    errors = np.array([packet.response / RESPONSE[: len(packet.response)] for packet in packets])
+    assert np.median(np.abs(errors / errors[:, :1] - 1).max(axis=1)) < 0.02  # about a degree
+    assert min(lateness(packet, epoch) for packet in packets) > -0.002
+
+
+def lateness(packet, epoch):
+    late, lap = packet.time - epoch - 0.01 - PERIOD * parse(packet.frame).payload[0], LAP * PERIOD
+    return (late + lap / 2) % lap - lap / 2
 
 
 def until_read(source, found):
@@ -42,12 +63,10 @@ class Listener:
     def __init__(self):
         self._receiver, self._end = Receiver(0), -np.inf
         for dtype in (np.int16, np.float32):  # compile before anything plays
-            block = next(block for block in Air(6, 0, np.random.default_rng(0)).blocks(0, 0.1))
-            self._receiver.feed(Samples(0, block.iq.astype(dtype), block.rate, block.centre, False))
-        for block, _ in zip(scene(), range(4), strict=False):
-            self._receiver.feed(block)
+            for block in _lap(6, 1e6)[:4]:
+                self._receiver.feed(replace(block, iq=(block.iq - 127.5).astype(dtype)))
 
-    def hear(self, source, count):
+    def hear(self, source, wanted):
         """The next packets. Checks on the way that time runs on, and smoothly where a block follows."""
         packets, fresh = [], True
 
@@ -57,15 +76,10 @@ class Listener:
                 follows = item.follows and not fresh
                 assert abs(item.time - self._end) < 2e-4 if follows else item.time > self._end - 2e-4
                 assert item.end < time.monotonic() + 0.05
-                heard = self._receiver.feed(Samples(item.time, item.iq, item.rate, item.centre, follows))
+                heard = self._receiver.feed(replace(item, follows=follows))
                 packets.extend(heard * follows)
                 self._end, fresh = item.end, False
-            return len(packets) >= count
+            return len(packets) >= wanted
 
         until_read(source, enough)
         return packets
-
-    @staticmethod
-    def lateness(packet, epoch):
-        """Seconds by which the packet is dated after it was sent."""
-        return packet.time - epoch - 0.01 - PERIOD * int.from_bytes(parse(packet.frame).payload)

@@ -4,14 +4,13 @@ import os
 import time
 from contextlib import ExitStack, closing
 
-import numpy as np
 import pytest
 
 from edge.devices.heimdall import Heimdall, link
 from edge.devices.heimdall import source as heimdall
 from edge.errors import DeviceError, InputError
 from edge.readings import Condition, Samples
-from tests.devices.reception import RESPONSE, Listener, board, scene, until_read
+from tests.devices.reception import Listener, assert_right, board, scene, until_read
 from tools.standins.heimdall import HeimdallServer
 from tools.standins.server import free_port, until
 
@@ -35,19 +34,12 @@ def is_news(item):
     return isinstance(item, Condition)
 
 
-def assert_right(packets, server):
-    for packet in packets:
-        error = packet.response / RESPONSE[:5] / (packet.response[0] / RESPONSE[0])
-        assert np.abs(error - 1).max() < 0.03
-        assert Listener.lateness(packet, server.epoch) > -0.002
-
-
 def test_packets_decode_whatever_the_servers_clock_says(connect):
     listener = Listener()
     server, source = connect(length=50_000)  # in two unequal pieces
     for step in (-3e8, 7e8):
         server.wall_clock += step
-        assert_right(listener.hear(source, 3), server)
+        assert_right(listener.hear(source, 3), server.epoch)
     assert server.orders == []
 
 
@@ -56,7 +48,7 @@ def test_a_server_that_is_tuned_elsewhere_or_onto_the_channel_is_retuned(connect
     listener = Listener()
     server, source = connect()
     server.centre = centre
-    assert_right(listener.hear(source, 2), server)
+    assert_right(listener.hear(source, 3), server.epoch)
     assert server.orders == [(b"FREQ", 862_950_000)]
 
 
@@ -99,6 +91,14 @@ def test_a_server_that_never_calibrates_is_a_failure(connect, monkeypatch):
         until_read(source, is_block)
 
 
+def test_frames_that_do_not_count_up_are_a_failure(connect, monkeypatch):
+    monkeypatch.setattr(heimdall, "PATIENCE", 0.1)
+    server, source = connect()
+    server.faults.extend([{"cpi_index": 7}] * 1000)
+    with pytest.raises(DeviceError, match="cannot be dated"):
+        until_read(source, is_block)
+
+
 def test_dropped_frames_break_the_stream_and_are_counted(connect):
     listener = Listener()
     server, source = connect()
@@ -107,7 +107,7 @@ def test_dropped_frames_break_the_stream_and_are_counted(connect):
         before = source.dropped
         lose()
         assert not until_read(source, lambda item, n=before: is_block(item) and source.dropped > n)[-1].follows
-    assert_right(listener.hear(source, 2), server)
+    assert_right(listener.hear(source, 3), server.epoch)
 
 
 @pytest.mark.parametrize(
@@ -152,7 +152,7 @@ def test_a_slip_makes_the_server_calibrate_but_not_again_at_once(connect):
     assert until_read(source, is_news)[-1].detail == "live signals show channel 3 out of step"
     assert until_read(source, bool)[-1].ok
     source.recalibrate()
-    assert_right(listener.hear(source, 3), server)
+    assert_right(listener.hear(source, 3), server.epoch)
     assert server.orders == [(b"FREQ", 862_811_500)]
 
 

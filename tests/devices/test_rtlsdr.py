@@ -15,7 +15,7 @@ import pytest
 from edge.devices.rtlsdr import Dongles, dongles, streams, warm_up
 from edge.errors import DeviceError, InputError
 from edge.readings import Condition, Samples
-from tests.devices.reception import RESPONSE, Listener, board, scene, until_read
+from tests.devices.reception import Listener, assert_right, board, scene, until_read
 from tools.standins.rtlsdr.bench import Bench
 from tools.standins.server import until
 
@@ -74,11 +74,7 @@ def test_packets_decode_with_the_right_response_before_and_after_slips(bench, st
                 rig.dongles[channel].lost += lost
             items = [item for item in news(source, f"dongle 100{channel} had slipped {lost}.0 samples") if item]
             assert [item.ok for item in items[-2:]] == [False, True]  # with no samples in between
-        for packet in listener.hear(source, 3):
-            error = packet.response / RESPONSE / (packet.response[0] / RESPONSE[0])
-            assert np.abs(np.angle(error, deg=True)).max() < 1.5
-            assert np.abs(20 * np.log10(np.abs(error))).max() < 0.3
-            assert listener.lateness(packet, epoch) > -0.002
+        assert_right(listener.hear(source, 3), epoch)
     assert not bench.noise_on
 
 

@@ -14,7 +14,7 @@ from edge.readings import Samples
 from tools.standins.playback import Playback
 from tools.standins.rtlsdr.rig import HEAD, RING, VARIABLE, Dongle, Rig
 
-_LEAD = 0.8  # seconds by which the air is made before it is heard
+_LEAD = 800_000  # instants by which the air is made before it is heard
 _CHUNK, _MARGIN = 1 << 15, 128  # instants delayed at a time, and those on each side that the delay spoils
 
 
@@ -75,7 +75,7 @@ class Bench:
                 playback.rate,
                 playback.centre,
             )
-            rig.epoch = time.monotonic() + _LEAD
+            rig.epoch = time.monotonic() + _LEAD / playback.rate
         self._feeder = threading.Thread(target=self._feed, args=(playback,), daemon=True)
         self._feeder.start()
         return rig.epoch
@@ -84,13 +84,15 @@ class Bench:
         """Each dongle samples between the air's instants, by the fraction of its delay."""
         fractions = np.array([[dongle.delay % 1] for dongle in self._rig.dongles])
         ramp = np.exp(2j * np.pi * fractions * np.fft.fftfreq(_CHUNK)).astype(np.complex64)
-        first, size = 0, _CHUNK - 2 * _MARGIN
-        while not self._closing.wait(self._rig.epoch + first / playback.rate - _LEAD - time.monotonic()):
+        begun, first, size = 0, 0, _CHUNK - 2 * _MARGIN
+        while not self._closing.wait(self._rig.epoch + (first - _LEAD) / playback.rate - time.monotonic()):
+            if (now := round((time.monotonic() - self._rig.epoch) * playback.rate)) > first:
+                begun = first = now + _LEAD  # a busy machine plays some of the air, rather than all of it too late
             spectra = np.fft.fft(playback.take(first - _MARGIN, _CHUNK), norm="ortho")
             moved = np.fft.ifft(spectra * ramp, norm="ortho")[:, _MARGIN:-_MARGIN]
             at = first % RING
             for channel, row in enumerate(moved):
-                os.pwrite(self._air, row[: RING - at].data, HEAD + 8 * (channel * RING + at))
-                os.pwrite(self._air, row[RING - at :].data, HEAD + 8 * channel * RING)
+                os.pwrite(self._air, row[: RING - at].data, HEAD.size + 8 * (channel * RING + at))
+                os.pwrite(self._air, row[RING - at :].data, HEAD.size + 8 * channel * RING)
             first += size
-            os.pwrite(self._air, first.to_bytes(HEAD, "little"), 0)
+            os.pwrite(self._air, HEAD.pack(begun, first), 0)

@@ -1,12 +1,13 @@
 """The state of the pretended hardware, which the bench writes to a folder and the library reads from it."""
 
 import json
+import struct
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 VARIABLE = "CROSSWALK_RTLSDR_BENCH"  # names the folder
-RING = 1 << 21  # instants of complex64 that the air's file holds for each channel, after `HEAD` bytes
-HEAD = 8  # the count of instants up to which the file is filled
+RING = 1 << 21  # instants of complex64 that the air's file holds for each channel, after `HEAD`
+HEAD = struct.Struct("qq")  # the instants from which and up to which the file is filled
 
 
 @dataclass

@@ -51,11 +51,11 @@ class Tuner:
         assert rig.air_rate == self._rate, "the bench plays at another rate"
         iq, air = np.zeros(count, np.complex64), os.open(rig.air, os.O_RDONLY)
         try:
-            filled = int.from_bytes(os.pread(air, HEAD, 0), "little")
-            at, stop = max(first, 0, filled - RING + (1 << 16)), min(first + count, filled)
+            begun, filled = HEAD.unpack(os.pread(air, HEAD.size, 0).ljust(HEAD.size, b"\0"))
+            at, stop = max(first, begun, filled - RING + (1 << 16)), min(first + count, filled)
             while at < stop:
                 part = iq[at - first : stop - first][: RING - at % RING]
-                os.preadv(air, [part.data], HEAD + 8 * (self._channel * RING + at % RING))
+                os.preadv(air, [part.data], HEAD.size + 8 * (self._channel * RING + at % RING))
                 at += len(part)
         finally:
             os.close(air)

@@ -13,20 +13,26 @@ from edge.sim.people import Person, Route
 
 _LEAST_TRAFFIC = 10.0  # seconds between two phases
 _STOPPING = 12.0  # seconds from a call to its walk
+_FIRST_WALK = 30.0
 _AFAR = 45.0  # metres from the kerb, where people come from and go to
 
 Leg = tuple[Crossing, bool]  # and whether it is walked from its second kerb
 
 
 class Controller:
-    """Gives a phase its walk only when it is called, and holds the traffic after it for as long as it is asked to."""
+    """Gives a phase its walk only when it is called, and holds the traffic after it for as long as it is asked to.
+
+    On `recall` it serves the phases in turn, called or not.
+    """
 
     def __init__(self, junction: Junction) -> None:
         self.states: dict[str, SignalState] = {crossing.name: "dont_walk" for crossing in junction.site.crossings}
         self.asked: dict[tuple[str, str], float] = {}  # since when, by crossing and kind of request
+        self.recall = False
         self._junction = junction
+        self._turns = 0
         self._planned: list[Signal] = []
-        self._free = -math.inf
+        self._free = _FIRST_WALK
 
     def ask(self, request: Request) -> None:
         if request.on:
@@ -37,20 +43,21 @@ class Controller:
     def advance(self, time: float) -> list[Signal]:
         if self._planned or any(what == "extend" for _, what in self.asked):
             self._free = time + _LEAST_TRAFFIC
-        elif self.asked and time >= self._free:
-            (called, _), since = min(self.asked.items(), key=lambda item: item[1])
-            if time >= since + _STOPPING:
-                phase = next(phase for phase in self._junction.phases if called in phase)
-                plan: dict[SignalState, float] = {
-                    "walk": 0,
-                    "clear": WALK,
-                    "dont_walk": WALK + self._junction.clearance,
-                }
-                self._planned = [Signal(time + after, name, state) for state, after in plan.items() for name in phase]
+        elif time >= self._free and (phase := self._next_phase(time)):
+            plan: dict[SignalState, float] = {"walk": 0, "clear": WALK, "dont_walk": WALK + self._junction.clearance}
+            self._planned = [Signal(time + after, name, state) for state, after in plan.items() for name in phase]
+            self._turns += 1
         due = [signal for signal in self._planned if signal.time <= time]
         del self._planned[: len(due)]
         self.states |= {signal.crossing: signal.state for signal in due}
         return due
+
+    def _next_phase(self, time: float) -> list[str]:
+        phases = self._junction.phases
+        if self.recall:
+            return phases[self._turns % len(phases)]
+        called = [crossing for (crossing, _), since in self.asked.items() if time >= since + _STOPPING]
+        return next((phase for crossing in called for phase in phases if crossing in phase), [])
 
 
 class Walker:

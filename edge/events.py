@@ -64,6 +64,22 @@ class Passage(Event):
 
 
 @dataclass(frozen=True, slots=True)
+class Track(Event):
+    type = "track"
+    track: str
+    kind: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True, slots=True)
+class Association(Event):
+    type = "association"
+    tag: str
+    track: str | None
+
+
+@dataclass(frozen=True, slots=True)
 class SignalChange(Event):
     type = "signal"
     crossing: str

@@ -14,6 +14,7 @@ Flags = NDArray[np.bool_]
 LATEST = 1e11  # seconds; a larger time is a mistake, such as milliseconds
 
 SignalState = Literal["walk", "clear", "dont_walk", "unknown"]
+Kind = Literal["pedestrian", "cyclist", "vehicle"]
 
 _SCALES = {"uint8": (127.5, 1 / 127.5), "int16": (0.0, 1 / 32768), "float32": (0.0, 1.0)}
 
@@ -51,6 +52,43 @@ class Packet:
 
 
 @dataclass(frozen=True, slots=True)
+class Pair:
+    """Two grey pictures taken at one moment."""
+
+    time: float
+    left: NDArray[np.uint8]
+    right: NDArray[np.uint8]
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    track: str
+    kind: Kind
+    x: float
+    y: float
+
+
+@dataclass(frozen=True, slots=True)
+class Seen:
+    """Those whom the camera, or some other sensor, saw at one moment."""
+
+    time: float
+    figures: tuple[Figure, ...]
+    camera: bool = True  # False for another sensor's tracks, which may come a few at a time and are not repeated
+
+
+@dataclass(frozen=True, slots=True)
+class Strength:
+    """How strongly one of the site's antennas heard a tag that its driver has accepted."""
+
+    time: float
+    tag: str
+    antenna: str
+    rssi: float  # dBm
+    help: frozenset[str] | None = None  # of `time`, `sound` and `light`; None if the tag does not say
+
+
+@dataclass(frozen=True, slots=True)
 class Signal:
     """What a crossing's pedestrian signal shows from now on."""
 
@@ -61,7 +99,7 @@ class Signal:
 
 @dataclass(frozen=True, slots=True)
 class Condition:
-    """Whether a part of the unit works. The part `array` is the sensor: without it the unit is blind."""
+    """Whether a part of the unit works. docs/events.md lists the parts."""
 
     time: float
     part: str
@@ -76,4 +114,4 @@ class Tick:
     time: float
 
 
-Reading = Packet | Signal | Condition | Tick
+Reading = Packet | Seen | Strength | Signal | Condition | Tick

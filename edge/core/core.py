@@ -52,7 +52,7 @@ class Core:
         return not len(self._tracker)
 
     def feed(self, reading: Reading) -> list[Event]:
-        self._pass_time(reading.time)
+        self._pass_time(float(reading.time))
         if isinstance(reading, Packet):
             self._packet(reading)
         elif isinstance(reading, Signal):

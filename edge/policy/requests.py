@@ -71,8 +71,11 @@ class Requests:
         return self._ask(time, False, False)
 
     def _ask(self, time: float, call: bool, extend: bool) -> list[Request]:
-        changes = [Request(time, self._crossing.name, "call", call)] * (call != self.call)
-        changes += [Request(time, self._crossing.name, "extend", extend)] * (extend != self.extend)
+        changes = []
+        if call != self.call:
+            changes.append(Request(time, self._crossing.name, "call", call))
+        if extend != self.extend:
+            changes.append(Request(time, self._crossing.name, "extend", extend))
         self.call, self.extend, self._now = call, extend, time
         return changes
 

@@ -20,6 +20,8 @@ from edge.tracking.layout import (
     TO_RIGHT,
 )
 
+_HEARD_ROAMING = 0.8  # tags fall silent away from crossings, so each packet counts a little against being there
+
 
 @kernel
 def weigh(
@@ -56,7 +58,7 @@ def weigh(
         error = level + 10 * np.log10(np.float32(square)) - p[LOUDNESS]
         trust = 1 / (1 + (error / spread) ** 2 / 3)  # Student's t with three degrees of freedom
         p[LOUDNESS] += gain * error * min(1.33 * trust, 1.0)
-        weights[i] = weight * trust**2
+        weights[i] = weight * trust**2 * (_HEARD_ROAMING if p[MODE] >= ROAMING else 1.0)
     weights /= weights.sum()
 
 

@@ -15,7 +15,7 @@ PARTICLES = 3000
 _FRESH = 150  # of them start anew at each packet, so that a filter that has gone astray finds the tag again
 _ASTRAY = 0.001  # the weight that those get, for each second since the packet before
 _LONGEST_GAP = 30.0  # seconds; after this much silence all that is known is stale
-_FADING = 3.0  # decibels from one packet to the next
+_FADING = 4.0  # decibels from one packet to the next
 _DRIFT = 0.3  # decibels in a second, as the carrier turns
 
 

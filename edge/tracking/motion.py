@@ -36,12 +36,12 @@ from edge.tracking.layout import (
 )
 
 # For walk, clear, dont_walk and unknown.
-_SETS_OFF = np.array([0.55, 0.05, 0.003, 0.08])
-_NEW_AT_KERB = np.array([0.3, 0.05, 0.05, 0.1])  # how likely a tag is to be first heard there
-_NEW_ON_ROAD = np.array([0.04, 0.03, 0.002, 0.02])
-_WOKEN_BY_WALK, _WAKING = 1.2, 3.0  # some tags are silent until walk begins, and heard within these seconds
+_SETS_OFF = np.array([0.55, 0.05, 0.005, 0.08])
+_NEW_AT_KERB = np.array([0.25, 0.06, 0.06, 0.2])  # how likely a tag is to be first heard there
+_NEW_ON_ROAD = np.array([0.02, 0.015, 0.002, 0.01])
+_WOKEN_BY_WALK, _WAKING = 0.6, 3.0  # some tags are silent until walk begins, and heard within these seconds
 _NEW_PASSING = 0.01
-_IMPATIENT_SHARE, _GROWS_IMPATIENT, _FINDS_GAP, _CALMS = 0.25, 0.01, 0.4, 0.15
+_IMPATIENT_SHARE, _GROWS_IMPATIENT, _FINDS_GAP, _CALMS = 0.5, 0.01, 0.5, 0.25
 _GIVES_UP = 0.015
 _PAUSES, _RESUMES, _GETS_STUCK, _RECOVERS, _TURNS_BACK = 0.025, 0.28, 0.03, 0.03, 0.15
 _WANDERS_OFF, _HALTS, _MOVES_ON, _TAKES_A_KERB = 0.25, 0.06, 0.1, 0.5

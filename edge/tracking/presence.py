@@ -7,7 +7,7 @@ from edge.profiles.site import Crossing
 from edge.tracking.passage import Stay
 from edge.tracking.tally import AT_KERB, CRAWL, ETA, HERE, HOLD, IN_LANE, MIDDLE, ON_ROAD, SPEED
 
-_STEPS_OUT, _MAY_BE_IN_LANE = 0.35, 0.06  # the chances at which a hold begins
+_STEPS_OUT, _MAY_BE_IN_LANE = 0.35, 0.04  # the chances at which a hold begins
 _LEAST_HOLD = 1.5  # seconds: until the next packet
 _ARRIVES, _LEAVES = 0.3, 0.1  # the chance of waiting at which a wait begins, and ends
 _DWELL = 1.5  # seconds at the kerb before it counts as waiting

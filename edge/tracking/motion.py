@@ -57,9 +57,10 @@ def start(particles: Floats, weights: Floats, crossings: Floats, dice: Dice) -> 
         p, place, kind = particles[i], i % len(crossings), uniform(dice)
         crossing = crossings[place]
         signal, woken = int(crossing[SIGNAL]), crossing[SIGNAL] == WALK and crossing[SHOWN_FOR] < _WAKING
-        p[CROSSING], p[PACE], p[LEFT] = place, _any_pace(dice), 0
+        p[CROSSING], p[PACE] = place, _any_pace(dice)
         p[FORWARD] = 1 if uniform(dice) < 0.5 else -1
-        p[ACROSS] = (uniform(dice) - uniform(dice)) * crossing[HALF_WIDTH] * 1.1
+        p[ACROSS] = _any_side(crossing, dice)
+        _aim(p, crossing, dice)
         if kind < 0.65:
             weights[i] = (_WOKEN_BY_WALK if woken else _NEW_AT_KERB[signal]) / 0.65
             gone = -0.1 - abs(bell(dice)) * (0.7 if woken or kind < 0.4 else 1.8)
@@ -79,6 +80,17 @@ def start(particles: Floats, weights: Floats, crossings: Floats, dice: Dice) -> 
         if p[MODE] == ROAMING:
             p[FORWARD], p[LEFT] = 0, 1 if uniform(dice) < 0.5 else -1
     weights /= weights.sum()
+
+
+@kernel
+def _any_side(crossing: Floats, dice: Dice) -> float:
+    return float((uniform(dice) - uniform(dice)) * crossing[HALF_WIDTH] * 1.15)
+
+
+@kernel
+def _aim(p: Floats, crossing: Floats, dice: Dice) -> None:
+    """People make for some point of the far kerb. Seen at a slant, that drift looks like progress."""
+    p[LEFT] = min(max((_any_side(crossing, dice) - p[ACROSS]) / crossing[LENGTH], -0.5), 0.5)
 
 
 @kernel
@@ -113,6 +125,7 @@ def _wait(p: Floats, step: float, crossing: Floats, dice: Dice) -> None:
         sets_off = max(sets_off, _FINDS_GAP)
     if chance < sets_off:
         p[MODE] = WALKING
+        _aim(p, crossing, dice)
         _walk(p, step * uniform(dice), crossing, dice)
         return
     if chance < sets_off + _GIVES_UP:
@@ -134,9 +147,13 @@ def _walk(p: Floats, step: float, crossing: Floats, dice: Dice) -> None:
         p[PACE] = _any_pace(dice)
     p[PACE] = min(max(p[PACE] * (1 + 0.06 * root * bell(dice)), _SLOWEST), _FASTEST)
     pauses = chance < _PAUSES * step
-    p[ALONG] += p[FORWARD] * p[PACE] * (step * uniform(dice) if pauses else step + 0.06 * root * bell(dice))
+    stride = p[PACE] * (step * uniform(dice) if pauses else step + 0.06 * root * bell(dice))
+    p[ALONG] += p[FORWARD] * stride
+    p[ACROSS] += p[LEFT] * stride
+    if abs(p[ACROSS]) > crossing[HALF_WIDTH] and p[LEFT] * p[ACROSS] > 0:
+        _aim(p, crossing, dice)
     beyond = p[ALONG] - crossing[LENGTH] if p[FORWARD] > 0 else -p[ALONG]
-    _sway(p, 0.2 * root * p[PACE], crossing, dice)
+    _sway(p, 0.1 * np.sqrt(abs(stride)), crossing, dice)
     if beyond > 0.3 and (beyond > 4 or chance < _WANDERS_OFF * step):
         _wander(p, p[FORWARD], dice)
     elif pauses and -crossing[LENGTH] < beyond < 0:

@@ -30,7 +30,8 @@ CRAWL = 0.4  # metres a second that someone unheard is taken to keep up
 _REST = 10.0  # seconds that they may also stand, unless within _LAST_STEPS of the kerb
 _LAST_STEPS = 2.0
 _GUTTER = 1.5  # metres from a kerb
-_DOUBT = 0.05
+_OVERSHOOT = 0.7  # metres past the kerb that still count as road, since echoes can err one way for several packets
+_DOUBT = 0.04
 _SILENT_OFF_ROAD = 0.4  # tags fall silent far more readily off the road, so each chance of that raises the doubt
 _MISSED_PACKETS = 2.5  # seconds of silence that say nothing
 _BINS, _SECONDS, _METRES, _BEHIND = 1300, 0.25, 0.1, 15.0  # enough bins for the longest crossing
@@ -56,6 +57,8 @@ def tally(particles: Floats, weights: Floats, crossings: Floats) -> Floats:
             row[AT_KERB] += weight
         elif p[MODE] > STUCK or left < 0:
             off_road += weight
+            if p[MODE] == WALKING and left > -_OVERSHOOT:
+                needs[c, int(min((_OVERSHOOT + left) / p[PACE], _MISSED_PACKETS) / _SECONDS) + 1] += weight
         else:
             row[ON_ROAD] += weight
             row[IN_LANE] += weight * (length - left + pace > _GUTTER and left > _GUTTER)

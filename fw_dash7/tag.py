@@ -24,6 +24,7 @@ _GUARD = 20  # the receiver is on this long before a beacon is due
 _PREPARE = 30  # to sign and code a report
 _LATE = 4  # any later and a report would run into the next slot
 _GRANT_WITHIN = 3  # beacons
+_FAINT, _FAINT_FOR = 6, 8  # a tag that is told to wait has left if so many beacons are so many dB short of near
 
 
 class Tag:
@@ -96,16 +97,17 @@ class Tag:
         return visit.start + PERIOD
 
     def _follow(self, visit: Visit, beacon: "Beacon | None") -> "Generator[Step, Outcome, int]":
-        """Do as the beacons say until they free our slot or stop coming."""
+        """Do as the beacons say until they free our slot, fade or stop coming."""
         if visit.first.key.oldest > self._memory.oldest:
             self._memory.oldest = visit.first.key.oldest
             self._memory.save()
-        cued, sent = False, visit.stamp - 2
+        cued, faint, sent = False, 0, visit.stamp - 2
         while not visit.lost() and visit.start - visit.began < LONGEST_VISIT:
             if beacon and visit.missed:
                 return self._beacon_start() + PERIOD  # the roadside has started again, and has forgotten us
             order = visit.order(beacon) if beacon else GO  # unheard, the walk may have begun
-            if order == FREE:
+            faint = faint + 1 if order == WAIT and self._last.level < self._settings.near - _FAINT else 0
+            if order == FREE or faint == _FAINT_FOR:
                 break
             if order == WALK and not cued:
                 self._visits = 0
@@ -118,7 +120,7 @@ class Tag:
             beacon = yield from self._next_beacon(visit)
         rest = RESTS[min(self._visits, len(RESTS) - 1)]
         self._visits += 1
-        return visit.start + max(rest, beacon.rest * PERIOD if beacon else 0)
+        return visit.start + max(rest, beacon.rest * PERIOD if beacon and visit.order(beacon) == FREE else 0)
 
     def _next_beacon(self, visit: Visit) -> "Generator[Step, Outcome, Beacon | None]":
         """Listen until our next slot. A beacon that is returned is fresh, unless `visit.missed` says otherwise."""

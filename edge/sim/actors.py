@@ -14,7 +14,7 @@ from edge.sim.people import Person, Route
 _LEAST_TRAFFIC = 10.0  # seconds between two phases
 _STOPPING = 12.0  # seconds from a call to its walk
 _FIRST_WALK = 30.0
-_AFAR = 45.0  # metres from the kerb, where people come from and go to
+_AFAR = 90.0  # metres from the kerb, where people come from and go to
 
 Leg = tuple[Crossing, bool]  # and whether it is walked from its second kerb
 

@@ -4,12 +4,13 @@ import math
 from itertools import combinations, product
 
 from edge.profiles.site import Crossing, Mount, Site
+from edge.tracking.layout import TAG_HEIGHT
 
 Kerb = tuple[str, int]  # a crossing's name, and 0 or 1
 
 _DEPTH = 3.0  # metres behind a kerb in which people wait
 _MARGIN = 3.0  # degrees that an echo may move a bearing
-_CARRIED_AT = 1.0  # metres above the road
+_STEPS = 20
 _ONWARD = 25.0  # metres between the kerbs of two crossings that are taken one straight after the other
 
 
@@ -20,11 +21,13 @@ def leads_on(site: Site) -> bool:
 
 
 def lookalikes(site: Site) -> dict[Kerb, frozenset[str]]:
-    """For each kerb, every crossing at which someone who seems to wait there may really be waiting."""
-    spans = {(c.name, end): _span(site.array, c, end) for c in site.crossings for end in (0, 1)}
+    """For each kerb, every crossing that someone who seems to wait there may really be at, or on."""
+    wholes = {c.name: _span(site.array, c, -_DEPTH, c.length + _DEPTH) for c in site.crossings}
     return {
-        kerb: frozenset(name for (name, _), other in spans.items() if _overlap(span, other))
-        for kerb, span in spans.items()
+        (crossing.name, end): frozenset(name for name, whole in wholes.items() if _overlap(span, whole))
+        for crossing in site.crossings
+        for end, start in enumerate((-_DEPTH, crossing.length))
+        for span in [_span(site.array, crossing, start, start + _DEPTH)]
     }
 
 
@@ -32,16 +35,16 @@ def _overlap(one: tuple[float, float], other: tuple[float, float]) -> bool:
     return one[0] - _MARGIN <= other[1] and other[0] - _MARGIN <= one[1]
 
 
-def _span(array: Mount | None, crossing: Crossing, end: int) -> tuple[float, float]:
-    """The cone angles of a kerb's waiting area. They are all that a line of antennas sees, and a ring sees no less."""
+def _span(array: Mount | None, crossing: Crossing, start: float, stop: float) -> tuple[float, float]:
+    """The cone angles of a stretch of a crossing. They are all that a line of antennas sees, and a ring sees no less."""
     if array is None:
         return -90.0, 90.0
     east, north, height = array.position
     sin, cos = math.sin(math.radians(array.heading)), math.cos(math.radians(array.heading))
     angles = []
-    for behind in (0.0, _DEPTH / 2, _DEPTH):
+    for step in range(_STEPS + 1):
         for side in (-0.5, -0.25, 0.0, 0.25, 0.5):
-            x, y = crossing.point(crossing.length + behind if end else -behind, side * crossing.width)
+            x, y = crossing.point(start + (stop - start) * step / _STEPS, side * crossing.width)
             right, ahead = (x - east) * cos - (y - north) * sin, (x - east) * sin + (y - north) * cos
-            angles.append(math.degrees(math.atan2(right, math.hypot(ahead, height - _CARRIED_AT))))
+            angles.append(math.degrees(math.atan2(right, math.hypot(ahead, height - TAG_HEIGHT))))
     return min(angles), max(angles)

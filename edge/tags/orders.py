@@ -12,9 +12,10 @@ from fw_dash7.beacon import CUE_FOR, FREE, GO, WAIT, WALK
 Stage = Literal["waiting", "crossing", "across", "away"]
 
 _MEMORY = 12.0  # seconds for which a placement counts
-_SETTLED = 3  # placements in a row at a kerb, before the walk, that a cue needs
+_SETTLED = 3  # placements before the walk that a cue needs: none away, and most of them waiting
 _RECENT = 5.0  # seconds: the last of them is no older than this
-_STRAYING = 20.0  # seconds away from every kerb before a tag is sent to sleep; its carrier may be on the way to one
+_PASSING = 20.0  # seconds away from every kerb, after which a tag reports slowly whatever the signals show
+_LINGERING = 120.0  # and after which it is dismissed. No sooner, since the tracker may be wrong about it
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,12 +61,13 @@ class Orders:
         if not trail.placements:
             return GO
         last = trail.placements[-1]
-        if last.stage == "across" or last.time - trail.near > _STRAYING:
+        away, states = last.time - trail.near, {self._states.get(crossing) for crossing in last.crossings}
+        if last.stage == "across" or (away > _LINGERING and not states & {"walk", "clear"}):
             return FREE
         if self._may_cue(trail, time):
             return WALK
-        held = all(self._states.get(crossing) == "dont_walk" for crossing in last.crossings)
-        return WAIT if len(trail.placements) > _SETTLED and last.stage != "crossing" and held else GO
+        held = states == {"dont_walk"} and last.stage != "crossing" and len(trail.placements) > _SETTLED
+        return WAIT if held or away > _PASSING else GO
 
     def _may_cue(self, trail: Trail, time: float) -> bool:
         """The tracker leans towards a crossing that shows walk, so only what it said before can vouch for a kerb."""
@@ -76,9 +78,11 @@ class Orders:
             return False
         began = min(self._walks[crossing] for crossing in crossings)
         before = [placement for placement in trail.placements if placement.time < began][-_SETTLED:]
+        stages = [placement.stage for placement in before]
         return (
             time - began < CUE_FOR / 1000
             and len(before) == _SETTLED
-            and all(placement.stage == "waiting" for placement in before)
+            and "away" not in stages
+            and 2 * stages.count("waiting") > _SETTLED
             and began - before[-1].time < _RECENT
         )

@@ -6,11 +6,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from edge.profiles.camera import Camera
 from edge.profiles.devices import Modem, Receivers
 from edge.profiles.table import VERSION, Degrees, Number, Table, Version
 
 Offset = Annotated[Number, Field(ge=-5, le=5)]
-Positive = Annotated[Number, Field(gt=0, le=1e5)]
 
 
 class Array(Table):
@@ -32,12 +32,6 @@ class Array(Table):
             if math.dist(one, other) < 0.001:
                 raise ValueError(f"the antennas of channels {i} and {j} are in the same place")
         return elements
-
-
-class Camera(Table):
-    focal: Positive
-    centre: tuple[Positive, Positive]
-    baseline: Annotated[Number, Field(gt=0, le=10)]
 
 
 class Board(Table):

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Literal
 
+Asked = Literal["call", "longer", "extend"]
+
 
 @dataclass(frozen=True, slots=True)
 class Event:
@@ -45,7 +47,7 @@ class Occupancy(Event):
 class Request(Event):
     type = "request"
     crossing: str
-    what: Literal["call", "extend"]
+    what: Asked
     on: bool
 
 
@@ -77,6 +79,19 @@ class Association(Event):
     type = "association"
     tag: str
     track: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Help(Event):
+    """What one speaker, sign or row of lights gives from now on. docs/help.md lists the cues."""
+
+    type = "help"
+    crossing: str
+    kerb: Literal["first", "second"] | None  # None for `drivers` and `lights`
+    what: Literal["sound", "sign", "drivers", "lights"]
+    cue: str  # `off` ends it
+    words: str = ""
+    lit: tuple[float, ...] = ()  # how far along each light is that shines
 
 
 @dataclass(frozen=True, slots=True)

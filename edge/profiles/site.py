@@ -5,7 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from edge.profiles.antenna import Antenna, check_feeds
 from edge.profiles.controller import Controller
+from edge.profiles.help import Help
 from edge.profiles.table import VERSION, AnyCase, Degrees, Metres, Name, Number, Table, Version, Whole, distinct, fold
 from edge.profiles.tags import Tags
 from edge.profiles.uplink import Uplink
@@ -63,11 +65,6 @@ class Crossing(Table):
         return self
 
 
-class Antenna(Table):
-    name: Name
-    position: Place
-
-
 class Policy(Table):
     cap: Annotated[Number, Field(ge=0, le=120)] = 30.0  # seconds past the end of clear
 
@@ -81,6 +78,7 @@ class Site(Table):
     tags: Tags = Tags()
     policy: Policy = Policy()
     controller: Controller | None = None
+    help: Help = Help()
     uplink: Uplink = Uplink()
     crossings: tuple[Crossing, ...] = Field(default=(), alias="crossing", max_length=64)
     antennas: tuple[Antenna, ...] = Field(default=(), alias="antenna", max_length=1024)
@@ -93,7 +91,10 @@ class Site(Table):
         distinct("crossing", [crossing.name for crossing in self.crossings])
         if self.controller:
             self.controller.check_crossings([crossing.name for crossing in self.crossings])
+        contacts = self.controller and self.controller.contacts
+        self.help.check([crossing.name for crossing in self.crossings], contacts.pins if contacts else [])
         distinct("antenna", [antenna.name for antenna in self.antennas])
+        check_feeds(self.antennas)
         for crossing in self.crossings:
             if self.array and (far := math.dist(crossing.kerbs[0], self.array.position[:2])) > FARTHEST:
                 raise ValueError(

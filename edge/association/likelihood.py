@@ -1,0 +1,84 @@
+"""Kernels that weigh a reading against every place where a tag may be.
+
+A reading is the antenna's pattern, plus the tag's own gain, plus a shadow that lingers, plus fading. Each hypothesis
+has a Kalman filter over the gain and each antenna's shadow, so a hundred readings from one spot count as the few that
+they are. Given the gain the shadows are independent, so the filter splits (Friedland, 1969) and costs the same for any
+number of antennas: a shadow is kept as `mean - lean * gain`, with a variance, in units of its own spread.
+"""
+
+import math
+
+from edge.compiled import kernel
+from edge.readings import Floats
+
+NEAREST = 0.7  # metres; the tag is somewhere on a body, so it is never known to be closer
+SHADOW_TIME = 20.0  # seconds in which a shadow changes even if the tag stands still
+GAIN_TIME = 120.0  # seconds in which the gain changes, as the carrier turns
+# Fading is lopsided: most readings are a little over the mean, a few far under it. Share, mean and spread of each.
+CLEAR = (0.8, 0.22, 0.72)
+FADED = (0.2, -0.88, 1.35)
+WILD = 1e-4  # the density, for each decibel, of readings that nothing explains
+
+
+@kernel
+def expect(pattern: Floats, x: float, y: float) -> tuple[float, float]:
+    """The mean in dBm, and the factor on the spreads. `pattern` is a `Pattern.row`."""
+    east, north = x - pattern[0], y - pattern[1]
+    distance = math.sqrt(east * east + north * north + pattern[2] ** 2 + NEAREST**2)
+    east, north, decades = east / distance, north / distance, math.log10(distance)
+    mean = pattern[3] - 10 * pattern[4] * decades + pattern[5] * east + pattern[6] * north
+    mean += pattern[7] * (east * east - north * north) + pattern[8] * 2 * east * north
+    wider = pattern[9] * (decades - math.log10(5)) + pattern[10] * east + pattern[11] * north
+    return mean, math.exp(min(max(wider, -0.5), 0.7))
+
+
+@kernel
+def weigh(
+    pattern: Floats, rssi: float, ago: float, weights: Floats, motion: Floats, gains: Floats, shadows: Floats
+) -> None:
+    """Update each hypothesis with a reading from `ago` seconds back.
+
+    Their rows: `motion` x, y and velocity; `gains` mean and variance; `shadows` mean, lean and variance.
+    """
+    for h in range(len(weights)):
+        if weights[h] == 0:
+            continue
+        mean, wider = expect(pattern, motion[h, 0] - ago * motion[h, 2], motion[h, 1] - ago * motion[h, 3])
+        fading, shadow = pattern[12] * wider, pattern[13] * wider
+        rest, lean = rssi - mean - shadow * shadows[h, 0], 1 - shadow * shadows[h, 1]
+        surprise, known = rest - lean * gains[h, 0], shadow * shadow * shadows[h, 2]
+        doubt = known + lean * lean * gains[h, 1]
+        clear = CLEAR[0] * _normal(surprise - CLEAR[1] * fading, doubt + (CLEAR[2] * fading) ** 2)
+        faded = FADED[0] * _normal(surprise - FADED[1] * fading, doubt + (FADED[2] * fading) ** 2)
+        weights[h] *= clear + faded + WILD
+        if clear + faded < WILD:
+            continue
+        share = faded / (clear + faded)
+        rest -= fading * (CLEAR[1] + share * (FADED[1] - CLEAR[1]))
+        noise = known + fading * fading * (CLEAR[2] ** 2 + share * (FADED[2] ** 2 - CLEAR[2] ** 2))
+        pull = gains[h, 1] * lean / (noise + lean * lean * gains[h, 1])
+        gains[h, 0] += pull * (rest - lean * gains[h, 0])
+        gains[h, 1] *= 1 - pull * lean
+        pull = shadow * shadows[h, 2] / noise
+        shadows[h, 0] += pull * rest
+        shadows[h, 1] += pull * lean
+        shadows[h, 2] *= 1 - pull * shadow
+
+
+@kernel
+def _normal(error: float, variance: float) -> float:
+    return math.exp(-0.5 * error * error / variance) / math.sqrt(2 * math.pi * variance)
+
+
+@kernel
+def age(seconds: float, lengths: Floats, gain_variance: float, motion: Floats, gains: Floats, shadows: Floats) -> None:
+    """Forget what time and walking undo. `shadows` has a layer for each of the antennas' `lengths`."""
+    kept_gain = math.exp(-2 * seconds / GAIN_TIME)
+    for h in range(len(motion)):
+        gains[h, 1] = gain_variance + kept_gain * (gains[h, 1] - gain_variance)
+        speed = math.sqrt(motion[h, 2] ** 2 + motion[h, 3] ** 2)
+        for antenna in range(len(lengths)):
+            kept = math.exp(-seconds * (speed / lengths[antenna] + 1 / SHADOW_TIME))
+            shadows[antenna, h, 0] *= kept
+            shadows[antenna, h, 1] *= kept
+            shadows[antenna, h, 2] = 1 + kept * kept * (shadows[antenna, h, 2] - 1)

@@ -56,7 +56,7 @@ class Controller:
         phases = self._junction.phases
         if self.recall:
             return phases[self._turns % len(phases)]
-        called = [crossing for (crossing, _), since in self.asked.items() if time >= since + _STOPPING]
+        called = [name for (name, what), since in self.asked.items() if what == "call" and time >= since + _STOPPING]
         return next((phase for crossing in called for phase in phases if crossing in phase), [])
 
 

@@ -15,7 +15,7 @@ from fw_dash7.beacon import FREE, LONG_REST, beacon_label
 from fw_dash7.cursor import FrameError
 from fw_dash7.frame import parse
 from fw_dash7.keys import SiteKey
-from fw_dash7.report import HELP, LOW_BATTERY, SEATED, Claim
+from fw_dash7.report import HELP, LOW_BATTERY, Claim
 from fw_dash7.roster import Ledger, Roster, timely
 
 log = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ class Gate:
         self._orders = Orders(site)
         self._trails: dict[bytes, Trail] = {}
         self._refused = Notice("tag-frames", "forged or replayed frames", period=60, limit=10)
-        self._weak = Notice("tag-batteries", "arrivals with a low battery", period=3600, limit=1)
+        self._weak = Notice("tag-batteries", "visits by tags with a low battery", period=3600, limit=1)
         self._phase: float | None = None  # from our time to the stamp of the beacon that is due
         self._stamp = -1
         self._warned: set[str] = set()
@@ -64,13 +64,15 @@ class Gate:
         report = claim.verify(self._key)
         if report is None:
             self._warn("frames that fail authentication are ignored: they are forged, or made for another site's key")
-            self._refused.count += self.clock is not None and abs(claim.stamp - time - self.clock) < _OUR_STAMPS
+            if self.clock is not None and abs(claim.stamp - time - self.clock) < _OUR_STAMPS:
+                self._refused.note(time)
             return None
         stale = self.clock is not None and not timely(report.stamp, _ms(time + self.clock))
         if stale or not self._ledger.is_new(report):
-            self._refused.count += 1
+            self._refused.note(time)
             return None
-        self._weak.count += report.flags & (LOW_BATTERY | SEATED) == LOW_BATTERY
+        if report.flags & LOW_BATTERY:
+            self._weak.note(report.pseudonym)
         if self._roster:
             self._roster.hear(_ms(time), report)
         return Caller(report.pseudonym, frozenset(kind for bit, kind in enumerate(HELP) if report.flags >> bit & 1))

@@ -8,6 +8,7 @@ from edge.tracking.layout import TAG_HEIGHT
 
 Kerb = tuple[str, int]  # a crossing's name, and 0 or 1
 
+EDGE = 1.5  # metres of roadway that the tracker cannot tell from the kerb
 _DEPTH = 3.0  # metres behind a kerb in which people wait
 _MARGIN = 3.0  # degrees that an echo may move a bearing
 _STEPS = 20
@@ -26,8 +27,8 @@ def lookalikes(site: Site) -> dict[Kerb, frozenset[str]]:
     return {
         (crossing.name, end): frozenset(name for name, whole in wholes.items() if _overlap(span, whole))
         for crossing in site.crossings
-        for end, start in enumerate((-_DEPTH, crossing.length))
-        for span in [_span(site.array, crossing, start, start + _DEPTH)]
+        for end, start in enumerate((-_DEPTH, crossing.length - EDGE))
+        for span in [_span(site.array, crossing, start, start + _DEPTH + EDGE)]
     }
 
 

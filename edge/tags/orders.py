@@ -6,13 +6,13 @@ from typing import Literal
 
 from edge.profiles.site import Site
 from edge.readings import SignalState
-from edge.tags.kerbs import lookalikes
+from edge.tags.kerbs import EDGE, lookalikes
 from fw_dash7.beacon import CUE_FOR, FREE, GO, WAIT, WALK
 
 Stage = Literal["waiting", "crossing", "across", "away"]
 
 _MEMORY = 12.0  # seconds for which a placement counts
-_SETTLED = 3  # placements before the walk that a cue needs: none away, and most of them waiting
+_SETTLED = 3  # placements before the walk that a cue needs: none away, and most of them at the kerb
 _RECENT = 5.0  # seconds: the last of them is no older than this
 _PASSING = 20.0  # seconds away from every kerb, after which a tag reports slowly whatever the signals show
 _LINGERING = 120.0  # and after which it is dismissed. No sooner, since the tracker may be wrong about it
@@ -22,6 +22,7 @@ _LINGERING = 120.0  # and after which it is dismissed. No sooner, since the trac
 class _Placement:
     time: float
     stage: Stage
+    at_kerb: bool
     crossings: frozenset[str]  # all that the tag may be at
 
 
@@ -49,9 +50,11 @@ class Orders:
         self._states[crossing] = state
 
     def place(self, trail: Trail, time: float, crossing: str, stage: Stage, along: float | None) -> None:
-        ends = (0, 1) if along is None else (int(along > self._lengths[crossing] / 2),)
+        length = self._lengths[crossing]
+        ends = (0, 1) if along is None else (int(along > length / 2),)
+        on_edge = stage == "crossing" and along is not None and min(along, length - along) < EDGE
         crossings = frozenset().union(*(self._lookalikes[crossing, end] for end in ends))
-        trail.placements.append(_Placement(time, stage, crossings))
+        trail.placements.append(_Placement(time, stage, stage == "waiting" or on_edge, crossings))
         while trail.placements[0].time < time - _MEMORY:
             trail.placements.popleft()
         if stage != "away":
@@ -78,11 +81,10 @@ class Orders:
             return False
         began = min(self._walks[crossing] for crossing in crossings)
         before = [placement for placement in trail.placements if placement.time < began][-_SETTLED:]
-        stages = [placement.stage for placement in before]
         return (
             time - began < CUE_FOR / 1000
             and len(before) == _SETTLED
-            and "away" not in stages
-            and 2 * stages.count("waiting") > _SETTLED
+            and all(placement.stage != "away" for placement in before)
+            and 2 * sum(placement.at_kerb for placement in before) > _SETTLED
             and began - before[-1].time < _RECENT
         )

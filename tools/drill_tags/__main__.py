@@ -11,7 +11,7 @@ from tools.drill_tags.verdict import Verdict
 SCENES = {
     scene.__name__: scene
     for scene in (
-        *(walks.slow_walker, walks.crowd, walks.second_crossing, walks.pole),
+        *(walks.slow_walker, walks.crowd, walks.second_crossing, walks.two_phases, walks.pole),
         *(faults.lost_silence, faults.recordings, faults.power_cuts, faults.channel_zero),
     )
 }

@@ -7,13 +7,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from edge.events import Event, Passage, Request
+from edge.events import Event, Request
 from edge.sim.actors import Leg, Walker
 from edge.sim.ether import Burst, Where
-from edge.sim.junctions import JUNCTIONS
+from edge.sim.junctions import JUNCTIONS, Junction
 from edge.sim.street import CHANNEL, Street
 from fw_dash7 import wiring
 from fw_dash7.keys import KEY_SIZE
+from fw_dash7.memory import TRIGGER_POWER
 from fw_dash7.report import Claim
 from tools.drill_tags.board import WRAP, Board
 
@@ -23,8 +24,10 @@ _CRYSTAL = 50e-6  # the most by which a board's clock is fast or slow
 class Rig(Street):
     """Every board's ticks wrap at `wrap`, except that on every other tag they stand still in sleep, and wrap sooner."""
 
-    def __init__(self, firmware: Path, junction: str, seed: int, channel: int = CHANNEL, wrap: float = 55.0) -> None:
-        super().__init__(JUNCTIONS[junction], seed, channel, raw_ids=True)
+    def __init__(
+        self, firmware: Path, junction: str | Junction, seed: int, channel: int = CHANNEL, wrap: float = 55.0
+    ) -> None:
+        super().__init__(JUNCTIONS[junction] if isinstance(junction, str) else junction, seed, channel, raw_ids=True)
         self.events: list[Event] = []
         self.boards: list[Board] = []
         self.walks: list[tuple[float, str]] = []  # when each began, and where
@@ -48,8 +51,8 @@ class Rig(Street):
         board.start(self.time + self.rng.random())
         return board
 
-    def add_trigger(self) -> Board:
-        self.trigger = board = self.board("trigger", self.issuer.trigger(), self.middle)
+    def add_trigger(self, power: int = TRIGGER_POWER) -> Board:
+        self.trigger = board = self.board("trigger", self.issuer.trigger(power), self.middle)
         return board
 
     def add_tag(self, name: str, where: Where) -> Board:
@@ -85,9 +88,6 @@ class Rig(Street):
 
     def requests(self, what: str, on: bool) -> list[float]:
         return [e.time for e in self.events if isinstance(e, Request) and (e.what, e.on) == (what, on)]
-
-    def passages(self) -> list[Passage]:
-        return [event for event in self.events if isinstance(event, Passage) and event.outcome == "across"]
 
     def wrong_cues(self, walker: Walker, board: Board) -> int:
         """Pulses of the motor that did not fall in the first 5 s of a walk at the walker's own crossing."""

@@ -1,9 +1,12 @@
 """Scenes in which nothing goes wrong but the traffic."""
 
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from edge.sim.junctions import WALK
+from edge.events import Position
+from edge.profiles.site import Crossing
+from edge.sim.junctions import JUNCTIONS, WALK
 from fw_dash7 import airtime, report, wiring
 from fw_dash7.keys import KEY_SIZE
 from tools.drill_tags import battery, chip
@@ -98,8 +101,28 @@ def second_crossing(firmware: Path, seed: int, verdict: Verdict) -> None:
         verdict.check(steady == [True, True], "it reports each second on both crossings")
         names = [set(map(pseudonym, sent)) for sent in on_road]
         verdict.check(not names[0] & names[1], "under different pseudonyms")
-        verdict.check([passage.crossing for passage in rig.passages()] == ["north", "east"], "the unit sees both")
+        placed = [event for event in rig.events if isinstance(event, Position)]
+        for (name, steps_off, across), sent in zip(walker.stays, on_road, strict=True):
+            named = [event.crossing for event in placed if steps_off <= event.time < across]
+            what = f"on {name} the unit places {len(named)} of {len(sent)} reports, {named.count(name)} of them there"
+            verdict.check(len(named) >= len(sent) - 1, what)
         verdict.check(not cues(tag), "it gives no cue, since each kerb looks like one of the other phase")
+
+
+def two_phases(firmware: Path, seed: int, verdict: Verdict) -> None:
+    """Two crossings that take turns, with people waiting at all four kerbs."""
+    square = JUNCTIONS["square"]
+    kerbs = {"left": ((-17.0, 30.0), (-5.0, 30.0)), "right": ((5.0, 36.0), (11.0, 25.0))}
+    crossings = tuple(Crossing(name=name, kerbs=ends) for name, ends in kerbs.items())
+    with Rig(firmware, replace(square, site=square.site.model_copy(update={"crossings": crossings})), seed) as rig:
+        rig.add_trigger(power=6)
+        rig.controller.recall = True
+        people = [rig.add_walker(1.3, 40.0 + n % 4, [(crossings[n % 2], n % 4 > 1)]) for n in range(12)]
+        rig.run(400, lambda: all(walker.stays for walker, _ in people))
+        rig.run(rig.time + 6)
+        wrong, cued = sum(bool(rig.wrong_cues(*person)) for person in people), sum(bool(cues(b)) for _, b in people)
+        verdict.check(cued > 0 == wrong, f"{cued} of 12 are cued, {wrong} of them for the other crossing or too late")
+        verdict.figures["wrong cues"] = str(wrong)
 
 
 def pole(firmware: Path, seed: int, verdict: Verdict) -> None:

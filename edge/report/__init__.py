@@ -7,7 +7,7 @@ from edge.events import Event
 from edge.files.output import replace_text
 from edge.files.truth import Truth
 from edge.profiles.site import Site
-from edge.report.content import content
+from edge.report.content import gather
 from edge.report.page import page
 
 
@@ -20,4 +20,4 @@ def write_report(
     moments: Sequence[tuple[float, str]] = (),
 ) -> None:
     """With `truth` the page says that it is simulated. `moments` are captions, on the events' clock."""
-    replace_text(path, page(site.name, content(site, events, truth, note, moments)))
+    replace_text(path, page(site.name, gather(site, events, truth, note, moments)))

@@ -24,7 +24,7 @@ MOST_ROWS = 1000  # of passages, of faults and of captions
 _LONGEST_TEXT = 500
 
 
-def content(
+def gather(
     site: Site, events: Sequence[Event], truth: Sequence[Truth], note: str, moments: Sequence[tuple[float, str]]
 ) -> dict[str, Any]:
     events, truth = sorted(events, key=lambda event: event.time), sorted(truth, key=lambda row: row.time)

@@ -25,7 +25,9 @@ def _caught(stays: Sequence[Stay], cycles: int) -> Figure:
     label, caught = "On the road when clear ended", [stay for stay in stays if stay.caught is not None]
     if not cycles:
         return Figure(label, "n/a", "no clear was seen to end")
-    detail = f"time was asked for {sum(stay.covered for stay in caught):,} of them, up to the end of their passage"
+    detail = f"time was asked for {sum(stay.covered for stay in caught):,} of them"
+    if lost := sum(stay.passage.outcome == "lost" for stay in caught):
+        detail += f"; {lost:,} had gone silent and may have left"
     return Figure(
         label, f"{len(caught):,} of {len(stays):,}", detail if caught else f"in {_count(cycles, 'clearance')}"
     )
@@ -44,7 +46,7 @@ def _passages(stays: Sequence[Stay]) -> Figure:
     kinds = [kind for kind in ("across", "turned_back", "lost") if kind in outcomes]
     detail = ", ".join(f"{outcomes.count(kind):,} {kind.replace('_', ' ')}" for kind in kinds)
     if stays:
-        detail += f"; median wait {np.median([stay.passage.waited for stay in stays]):.0f} s"
+        detail += f"; median wait {np.median([stay.passage.waited for stay in stays]):.0f}\N{NO-BREAK SPACE}s"
     return Figure("Passages with a tag", f"{len(stays):,}", detail or "nobody was seen to cross")
 
 

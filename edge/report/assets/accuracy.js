@@ -24,7 +24,7 @@ function drawErrors({ percentiles, dots }) {
     path("trail", line(percentiles.map((value, n) => [x(value), y(n)]))),
     [50, 95].flatMap((n) => [
       path("estimate", ring(x(percentiles[n]), y(n), 4.5)),
-      label(n === 95 ? "middle" : "", x(percentiles[n]) + 8, y(n) + 18, `${n} %: ${metres(percentiles[n])}`),
+      label(percentiles[n] > 0.7 * error.end ? "end" : "", x(percentiles[n]) + 6, y(n) + 20, `${n} %: ${metres(percentiles[n])}`),
     ]),
   ] : []);
   const end = Math.max(content.duration, 1);

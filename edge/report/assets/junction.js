@@ -25,7 +25,7 @@ class Junction {
     const width = (this.width = widthOf(byId("stage")));
     const height = (this.height = Math.min(width, 600));
     const places = shown.map((n) => content.crossings[n]).flatMap((crossing) =>
-      [-4, crossing.length + 4].flatMap((along) => [-1, 1].map((side) => onSite(crossing, along, side * (crossing.width / 2 + 5)))));
+      [-4, crossing.length + 4].flatMap((along) => [-1, 1].map((side) => onSite(crossing, along, side * (crossing.width / 2 + 7)))));
     const array = content.array?.place ?? [0, 0];
     if (!places.length || (content.array && shown.length === content.crossings.length && places.some((p) => distance(p, array) < 40))) {
       places.push([array[0] - 4, array[1] - 4], [array[0] + 4, array[1] + 4]);

@@ -1,6 +1,6 @@
 // A time-distance diagram for each crossing, over its signal and what the unit asked for.
 
-const GUTTER = 54; // pixels for the lanes' names
+const GUTTER = 62; // pixels for the lanes' names
 const BEHIND_KERB = 3; // metres drawn
 const LANE = 10; // pixels
 const MOST_BANDS = 900; // seconds of window in which a spread can still be seen
@@ -10,7 +10,7 @@ class Timeline {
     this.shown = shown;
     this.span = Math.max(Math.min(span, content.duration), 1);
     this.width = widthOf(byId("axis").parentElement);
-    this.plot = clamp(480 / shown.length - 62, 60, 320); // pixels of height for position
+    this.plot = clamp(520 / shown.length - 62, 68, Math.min(this.width / 2, 320)); // pixels of height for position
     this.from = null;
   }
 
@@ -86,7 +86,7 @@ class Timeline {
       const x = this.#x(time);
       const room = this.#x(moments[n + 1]?.[0] ?? this.to) - x - 12;
       const mark = svg("path", { class: "moment", d: `M${x},${y + 2}l4,4.5l-4,4.5l-4,-4.5z` }, svg("title", {}, words));
-      return [mark, words.length * 5.8 < room && label("", x + 7, y + 10, words)];
+      return [mark, words.length * 6.2 < room && label("", x + 7, y + 10, words)];
     });
   }
 

@@ -9,10 +9,10 @@ from edge.events import Help
 from edge.profiles.site import Crossing, Site
 from edge.readings import SignalState
 
-KERBS: tuple[Literal["first"], Literal["second"]] = ("first", "second")
+KERBS: tuple[Literal["first", "second"], ...] = ("first", "second")
 MEMORY = 5.0  # seconds for which someone who is missed keeps their direction
-WARNING = 3.0  # seconds that a warning takes
-WARN_EVERY = 6.0
+WARNING = 3.5  # seconds that a warning takes
+WARN_EVERY = 7.0
 SPACING = 1.0  # metres between lights, on a crossing that lists none
 BEHIND, AHEAD = 0.5, 3.0  # metres that are lit
 
@@ -47,7 +47,7 @@ class Guide:
             sign = self._report if any(number in one.kerbs for one in watchers) else "off"
             helps.append(Help(time, name, kerb, "sound", sound, self._words.get(sound, "")))
             helps.append(Help(time, name, kerb, "sign", sign, self._words.get(sign, "")))
-        words = self._words["drivers"] if any(one.crossing for one in here) else ""
+        words = self._words["drivers"] if any(one.crossing or one.walker.on_road for one in here) else ""
         helps.append(Help(time, name, None, "drivers", "on" if words else "off", words))
         lit = tuple(sorted({place for one in watchers for place in self._lit(one)}))
         return [*helps, Help(time, name, None, "lights", "on" if lit else "off", "", lit)]
@@ -61,7 +61,7 @@ class Guide:
         for walker in walkers:
             if walker.key not in self._visitors:
                 self._visitors[walker.key] = Visitor(self._crossing, time, walker)
-            self._visitors[walker.key].see(time, walker)
+            self._visitors[walker.key].see(time, walker, self._state not in ("walk", "clear"))
         return [self._visitors[walker.key] for walker in walkers]
 
     def _warn(self, time: float, crossers: list[Visitor]) -> None:
@@ -80,15 +80,16 @@ class Guide:
     def _sound(self, time: float, kerb: int, listeners: list[Visitor]) -> str:
         if self._warning and self._warning[0] == kerb:
             return self._warning[1]
-        began = [one.began for one in listeners if kerb in one.kerbs]
+        waiting = [one for one in listeners if kerb in one.kerbs]
+        began = [one.began for one in waiting]
         if began and self._state == "walk" and time - max(self._changed, *began) < self._longest_walk:
             return "walk"
         # Before "wait", which could stop someone in the road. To those who wait, a slow tone says the same.
         if any(one.crossing and one.goal == kerb for one in listeners):
             return "beacon"
-        if not began:
+        if not waiting:
             return "off"
-        return "locator" if self._state == "walk" else self._report
+        return "locator" if self._state == "walk" or not any(one.waited for one in waiting) else self._report
 
     def _lit(self, visitor: Visitor) -> list[float]:
         """Lights ahead of someone at a kerb invite them into the road, so those are a walk cue."""

@@ -10,6 +10,7 @@ SURE = 0.7  # for steering someone
 LINGER = 2.0  # seconds for which help outlasts a doubt
 ARRIVED = 8.0  # seconds at the far kerb before they are taken to want to cross back
 STEP = 0.5  # metres from a kerb at which someone has left it
+STEP_HELD = 1.5  # the same while traffic may be moving, when a beacon or lights could draw them into it
 TURN = 1.5  # metres walked back that make a change of direction
 BLURRED = 0.6  # metres of spread beyond which nobody is steered
 VEERING = 0.5  # seconds at the edge before a warning
@@ -27,7 +28,7 @@ class Visitor:
         self.goal: int | None = None  # the kerb that they are heading for
         self._crossing = crossing
         self._at = [-math.inf, -math.inf]  # when they were last waiting at each kerb
-        self._on_road = -math.inf
+        self._on_road = self._waiting = -math.inf
         self._furthest = walker.along  # towards the goal
         self._strayed: float | None = None  # since when
 
@@ -35,6 +36,11 @@ class Visitor:
     def kerbs(self) -> list[int]:
         """Where they wait: at both, if the sensors cannot tell."""
         return [kerb for kerb in (0, 1) if self.seen - self._at[kerb] < LINGER]
+
+    @property
+    def waited(self) -> bool:
+        """Of late, and not just "may be on the road" near a kerb."""
+        return self.seen - self._waiting < LINGER
 
     @property
     def crossing(self) -> bool:
@@ -52,21 +58,22 @@ class Visitor:
             return "astray"
         return "right" if (self.walker.across > 0) == (self.goal == 1) else "left"
 
-    def see(self, time: float, walker: Walker) -> None:
+    def see(self, time: float, walker: Walker, held: bool) -> None:
+        """`held` unless the signal is known to show walk or clear."""
         kerbs = self.kerbs
         self.walker, self.seen = walker, time
         if abs(walker.along - self.along) > STEP:
             self.along = walker.along
         if walker.confidence >= LIKELY:
-            self._place(kerbs)
+            self._place(kerbs, min(STEP_HELD, self._crossing.length / 4) if held else STEP)
         self._watch_edge()
 
-    def _place(self, kerbs: list[int]) -> None:
+    def _place(self, kerbs: list[int], step: float) -> None:
         walker, length = self.walker, self._crossing.length
         nearer = int(walker.along > length / 2)
         out = min(walker.along, length - walker.along)
         # `on_road` includes "may be": until they are plainly off the kerb, they still need its cue.
-        hesitant = walker.on_road and not self.crossing and out < STEP + walker.spread
+        hesitant = walker.on_road and not self.crossing and out < step + walker.spread
         if walker.waiting or hesitant:
             if self.goal == nearer and self.seen - self._on_road < ARRIVED:
                 self._on_road = min(self._on_road, self.seen - LINGER)
@@ -74,6 +81,7 @@ class Visitor:
             self.began = self.began if kerbs else self.seen
             self.goal, self._on_road = None, -math.inf
             self._at[nearer] = self.seen
+            self._waiting = self.seen if walker.waiting else self._waiting
             if abs(walker.along - length / 2) < walker.spread:
                 self._at[1 - nearer] = self.seen
         elif walker.on_road:

@@ -56,7 +56,7 @@ class Frames:
                 self._at(entry, size_of, name)
         if self._entries:
             self.shape = self._at(self._entries[0], read_picture, self._entries[0].left).shape
-            self._pair(self._entries[0])
+            self.pair(0)
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -66,9 +66,17 @@ class Frames:
         """The last pair's time; minus infinity if there is none."""
         return self._entries[-1].time if self._entries else float("-inf")
 
+    @property
+    def times(self) -> list[float]:
+        return [entry.time for entry in self._entries]
+
+    def pair(self, index: int) -> Pair:
+        entry = self._entries[index]
+        return Pair(entry.time, self._at(entry, self._sized, entry.left), self._at(entry, self._sized, entry.right))
+
     def pairs(self, progress: Callable[[int], None] = lambda pairs: None) -> Iterator[Pair]:
-        for entry in self._entries:
-            yield self._pair(entry)
+        for index in range(len(self)):
+            yield self.pair(index)
             progress(1)
 
     def _entry(self, row: Row) -> _Entry:
@@ -97,9 +105,6 @@ class Frames:
                     log.warning("%s; the recording ends there, as after a power cut", cause)
                     del self._entries[kept:]
                 return
-
-    def _pair(self, entry: _Entry) -> Pair:
-        return Pair(entry.time, self._at(entry, self._sized, entry.left), self._at(entry, self._sized, entry.right))
 
     def _sized(self, path: Path) -> Picture:
         picture = read_picture(path)

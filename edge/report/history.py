@@ -4,11 +4,12 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import get_args
 
-from edge.events import Event, Health, Occupancy, Request, SignalChange
+from edge.events import Asked, Event, Health, Occupancy, Request, SignalChange
 
 Span = tuple[float, float]
-LANES = ("walk", "clear", "dont_walk", "occupied", "call", "extend")
+LANES = ("walk", "clear", "dont_walk", "occupied", *get_args(Asked))
 
 
 class History:

@@ -3,11 +3,12 @@
 import json
 import os
 from dataclasses import replace
+from typing import get_args
 
 import pytest
 
 from edge.errors import InputError
-from edge.events import Passage, Request, SignalChange
+from edge.events import Asked, Passage, Request, SignalChange
 from edge.report import write_report
 from edge.report.content import MOST_POINTS, MOST_ROWS, gather
 
@@ -36,6 +37,12 @@ def test_an_extension_that_ends_early_does_not_count_as_covering(story):
     cut.events = [replace(e, time=27.0) if isinstance(e, Request) and not e.on else e for e in cut.events]
     page = shown(cut)
     assert (page["passages"][0]["covered"], page["accuracy"]["covered"], values(page)[1]) == (False, 0, "2 s")
+
+
+@pytest.mark.parametrize("what", get_args(Asked))
+def test_every_kind_of_request_has_a_lane(story, what):
+    events = [Request(1.0, "main", what, True), Request(3.0, "main", what, False)]
+    assert gather(story().site, events, (), "", ())["lanes"][0][what] == [(0, 2)]
 
 
 def test_stepping_out_under_dont_walk_is_not_being_caught(story):

@@ -54,7 +54,7 @@ function stateAt(crossing, time) {
   };
   return {
     signal: ["dont_walk", "clear", "walk"].find(on) ?? "unknown",
-    flags: ["occupied", "call", "extend"].filter(on),
+    flags: ["occupied", "call", "longer", "extend"].filter(on),
   };
 }
 

@@ -106,6 +106,7 @@ class Timeline {
       path("dont_walk", this.#boxes(lanes.dont_walk, lane(0) + 3, 2)), path("walk", this.#boxes(lanes.walk, lane(0), 8)),
       path("clear", clear), this.span <= MOST_BANDS && this.#hatch(lanes.clear, lane(0) + 4),
       ["occupied", "call", "extend"].map((kind, row) => path(kind, this.#boxes(lanes[kind], lane(row + 1) + 1, 6))),
+      path("longer", this.#boxes(lanes.longer, lane(2) + 3, 2)),
       svg("svg", { x: GUTTER, width: across, height: this.plot, viewBox: `${GUTTER} 0 ${across} ${this.plot}` }, this.#trails(n, y)),
       this.#playhead(0, lane(4)));
     const words = html("span");
@@ -140,6 +141,7 @@ function drawTimelineKey() {
     ["walk", path("walk", box(0, 4, 22, 8))],
     ["clear", path("clear", box(0, 4, 22, 8)), path("hatch", "M0,8h22")],
     ["don't walk", path("dont_walk", box(0, 7, 22, 2))],
+    content.lanes.some(({ longer }) => longer.length) && ["call for a longer walk", path("call", box(0, 5, 22, 6)), path("longer", box(0, 7, 22, 2))],
     ["estimate", path("band", "M0,8L22,0v8L0,16z"), path("trail", "M1,12L21,4")],
     content.accuracy && ["truth", path("true-trail", "M0,12L22,4")],
     ["clear ended with someone on the road", path("caught", "M11,1v14")],

@@ -24,7 +24,7 @@ class Supervisor:
         self._pulse = Path(folder.split(":")[0], PULSE) if folder and self._slot else None
         self._ready = False
         self._faults: list[str] | None = None
-        self._beat = self._stirred = time.monotonic()
+        self._started = self._beat = self._stirred = time.monotonic()
 
     def ready(self) -> None:
         """Once the kernels are compiled."""
@@ -40,10 +40,10 @@ class Supervisor:
         status = " ".join(f"failed: {', '.join(faults)}".split()) if faults else "watching"
         self._notify("READY=1\n" * self._ready + f"WATCHDOG=1\nSTATUS={status}")  # in case the first was dropped
         if self._pulse:
-            pulse = {"version": PULSE_VERSION, "slot": self._slot, "time": now, "faults": faults}
+            pulse = {"version": PULSE_VERSION, "slot": self._slot, "started": self._started, "time": now}
             with suppress(OSError):
                 draft = self._pulse.with_suffix(".new")
-                draft.write_text(json.dumps(pulse | {"busy": busy, "calm": now - self._stirred}))
+                draft.write_text(json.dumps(pulse | {"faults": faults, "busy": busy, "calm": now - self._stirred}))
                 draft.replace(self._pulse)
 
     def stopping(self) -> None:

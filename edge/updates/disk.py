@@ -1,0 +1,50 @@
+"""Changes to files that a power cut leaves either done or not done."""
+
+import os
+from pathlib import Path
+
+
+def sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def sync_tree(top: Path) -> None:
+    for folder, _, names in os.walk(top, topdown=False):
+        for name in names:
+            sync(Path(folder, name))
+        sync(Path(folder))
+    sync(top.parent)
+
+
+def put(path: Path, data: bytes, mode: int = 0o644) -> None:
+    draft = _draft(path)
+    with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+    sync(path.parent)
+
+
+def point(link: Path, target: str) -> None:
+    draft = _draft(link)
+    draft.symlink_to(target)
+    draft.replace(link)
+    sync(link.parent)
+
+
+def remove(path: Path) -> None:
+    if os.path.lexists(path):
+        path.unlink()
+        sync(path.parent)
+
+
+def _draft(path: Path) -> Path:
+    """Always the same name, so that interrupted writes do not pile up."""
+    draft = path.with_name(f".{path.name}.new")
+    draft.unlink(missing_ok=True)
+    return draft

@@ -1,0 +1,71 @@
+"""Reads the unit's pulse: is the crossing empty, and is a slot on trial healthy?"""
+
+import os
+import time
+
+from edge.updates.home import Home
+from edge.updates.records import Attempt, Patience, Pulse
+
+# The unit still sees without these. Any other part, known or not, may be one of its senses.
+_NOT_SENSES = {"broker", "clock", "controller", "modem", "recording", "spool", "tag-batteries"}
+_NOT_OURS = {"tag-batteries"}  # says nothing of the unit
+_FRESH = 2.0  # seconds
+_LOOK_EVERY = 0.05
+_TRIES = 5  # a trial may take this many times `healthy` to be so
+
+
+def alive(home: Home) -> Pulse | None:
+    pulse = home.pulse()
+    return pulse if pulse and time.monotonic() - pulse.time < _FRESH else None
+
+
+def new_faults(pulse: Pulse, attempt: Attempt) -> list[str]:
+    """If the unit did not run at all before, whatever runs is better."""
+    return [] if attempt.excused is None else sorted(set(pulse.faults) - set(attempt.excused) - _NOT_OURS)
+
+
+def await_empty(home: Home, patience: Patience, longest: float = float("inf")) -> tuple[str, ...] | None:
+    """Returns the parts that had failed at the end of the wait, or None if the unit did not run.
+
+    A unit that cannot see is not an empty crossing. But its outputs are in their failure state, just as they are
+    while it restarts, so after a while nothing is lost by that. If it still believes someone is near, twice as long.
+    """
+    began = saw = time.monotonic()
+    failed: dict[str, float] = {}  # when each part last was; a link may come and go
+    beat = None
+    while True:
+        pulse, now = alive(home), time.monotonic()
+        if pulse:
+            failed |= dict.fromkeys(pulse.faults, beat := now)
+            if set(pulse.faults) <= _NOT_SENSES:
+                saw = now
+                if pulse.calm >= patience.empty:
+                    break
+        stirring = pulse is not None and pulse.busy
+        if now - saw >= patience.blind * (2 if stirring else 1) or now - began >= longest:
+            break
+        time.sleep(_LOOK_EVERY)
+    return None if beat is None else tuple(sorted(part for part in failed if beat - failed[part] < patience.blind))
+
+
+def judge(home: Home, attempt: Attempt, patience: Patience) -> str | None:
+    """What is wrong with the slot on trial, or None once it has been healthy for long enough."""
+    deadline, trouble = time.monotonic() + patience.start, "it did not start in time"
+    good_since, first = None, True
+    while time.monotonic() < deadline or good_since is not None:
+        if not os.path.lexists(home.ticket) and home.started != attempt.slot:
+            return "it stopped"
+        pulse = alive(home)
+        if pulse and pulse.slot == attempt.slot:
+            if first:
+                deadline, first = time.monotonic() + max(_TRIES * patience.healthy, 2 * _FRESH), False
+            if faults := new_faults(pulse, attempt):
+                good_since, trouble = None, f"parts failed that worked before: {', '.join(faults)}"
+            elif good_since is None:
+                good_since = pulse.time
+            elif pulse.time - good_since >= patience.healthy:
+                return None
+        elif good_since is not None:
+            good_since, trouble = None, "its loop stalled"
+        time.sleep(_LOOK_EVERY)
+    return trouble

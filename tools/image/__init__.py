@@ -1,0 +1,1 @@
+"""Builds a Raspberry Pi 4 card from Debian's packages and a release."""

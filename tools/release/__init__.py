@@ -1,0 +1,1 @@
+"""Builds, signs and sends releases. tools/boards.mk has the commands."""

@@ -109,11 +109,11 @@ class Tag:
             faint = faint + 1 if order == WAIT and self._last.level < self._settings.near - _FAINT else 0
             if order == FREE or faint == _FAINT_FOR:
                 break
-            if order == WALK and not cued:
-                self._visits = 0
+            if beacon and order != WALK:
+                cued = False
+            elif order == WALK and not cued and self._last.level >= self._settings.near:  # the array knows no distance
+                cued, self._visits = True, 0
                 yield from self._cue()
-            if beacon:
-                cued = order == WALK
             if visit.stamp - sent >= (2 if order == WAIT else 1):
                 sent = visit.stamp
                 yield from self._report(visit)

@@ -37,7 +37,7 @@ def _overlap(one: tuple[float, float], other: tuple[float, float]) -> bool:
 
 
 def _span(array: Mount | None, crossing: Crossing, start: float, stop: float) -> tuple[float, float]:
-    """The cone angles of a stretch of a crossing. They are all that a line of antennas sees, and a ring sees no less."""
+    """The cone angles of a stretch of a crossing. A line of antennas sees nothing else, and a ring no less."""
     if array is None:
         return -90.0, 90.0
     east, north, height = array.position

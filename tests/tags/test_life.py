@@ -55,7 +55,7 @@ def test_a_cue_needs_walk_wherever_the_tag_may_be(rule, placed, walking, cued):
 
 
 def test_no_cue_when_the_tracker_changes_its_mind_towards_the_walk():
-    street = Kerbside(site("left", "right")).run(30)
+    street = Kerbside(site("left", "right", cue="located")).run(30)
     street.signal("walk", "right")
     street.placed = ("right", "waiting", -1)
     assert not street.run(30).tag.buzzes
@@ -75,6 +75,20 @@ def test_no_cue_for_someone_who_comes_in_the_middle_of_a_walk():
     street = Kerbside()
     street.signal("walk")
     assert street.run(30).admitted
+    assert not street.tag.buzzes
+
+
+def test_no_cue_by_default_where_phases_differ():
+    street = Kerbside(site("left", "right")).run(30)
+    street.signal("walk", "left")
+    assert not street.run(7).tag.buzzes
+
+
+def test_no_cue_for_a_tag_far_from_the_trigger():
+    street = Kerbside().run(30)
+    street.distance = 100.0
+    street.signal("walk")
+    assert street.run(7).sent(35)
     assert not street.tag.buzzes
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from edge.events import Position
 from edge.profiles.site import Crossing
+from edge.profiles.tags import Tags
 from edge.sim.junctions import JUNCTIONS, WALK
 from fw_dash7 import airtime, report, wiring
 from fw_dash7.keys import KEY_SIZE
@@ -89,7 +90,7 @@ def crowd(firmware: Path, seed: int, verdict: Verdict) -> None:
 
 
 def second_crossing(firmware: Path, seed: int, verdict: Verdict) -> None:
-    """Round the corner of a crossroads, where the array cannot tell one kerb from its neighbour."""
+    """Round the corner of a crossroads, whose crossings lie in line from the array."""
     with Rig(firmware, "crossroads", seed) as rig:
         rig.add_trigger()
         rig.controller.recall = True  # which crossing is called at a shared corner is the tracker's to get right
@@ -106,23 +107,36 @@ def second_crossing(firmware: Path, seed: int, verdict: Verdict) -> None:
             named = [event.crossing for event in placed if steps_off <= event.time < across]
             what = f"on {name} the unit places {len(named)} of {len(sent)} reports, {named.count(name)} of them there"
             verdict.check(len(named) >= len(sent) - 1, what)
-        verdict.check(not cues(tag), "it gives no cue, since each kerb looks like one of the other phase")
+        verdict.check(not cues(tag), "it gives no cue, since the crossings never all show walk")
 
 
 def two_phases(firmware: Path, seed: int, verdict: Verdict) -> None:
-    """Two crossings that take turns, with people waiting at all four kerbs."""
+    """Two crossings that take turns and can be told apart, under `cue = "located"`, which is not the default."""
     square = JUNCTIONS["square"]
     kerbs = {"left": ((-17.0, 30.0), (-5.0, 30.0)), "right": ((5.0, 36.0), (11.0, 25.0))}
-    crossings = tuple(Crossing(name=name, kerbs=ends) for name, ends in kerbs.items())
-    with Rig(firmware, replace(square, site=square.site.model_copy(update={"crossings": crossings})), seed) as rig:
+    crossings = {name: Crossing(name=name, kerbs=ends) for name, ends in kerbs.items()}
+    site = square.site.model_copy(update={"crossings": tuple(crossings.values()), "tags": Tags(cue="located")})
+    with Rig(firmware, replace(square, site=site), seed) as rig:
         rig.add_trigger(power=6)
         rig.controller.recall = True
-        people = [rig.add_walker(1.3, 40.0 + n % 4, [(crossings[n % 2], n % 4 > 1)]) for n in range(12)]
+        people = [rig.add_walker(1.3, 40.0 + n % 4, [(site.crossings[n % 2], n % 4 > 1)]) for n in range(12)]
         rig.run(400, lambda: all(walker.stays for walker, _ in people))
         rig.run(rig.time + 6)
-        wrong, cued = sum(bool(rig.wrong_cues(*person)) for person in people), sum(bool(cues(b)) for _, b in people)
-        verdict.check(cued > 0 == wrong, f"{cued} of 12 are cued, {wrong} of them for the other crossing or too late")
-        verdict.figures["wrong cues"] = str(wrong)
+        right = wrong = stray = 0
+        for walker, board in people:
+            for cue in cues(board):
+                at = {name for name, crossing in crossings.items() if _is_at(crossing, *walker.where(cue))}
+                walking = {name for began, name in rig.walks if began <= cue < began + 4}
+                right, wrong, stray = right + bool(at & walking), wrong + bool(at - walking), stray + (not at)
+        verdict.check(right > 0 == wrong, f"{right} of 12 are cued at their own crossing, and {wrong} at the other")
+        print(f"       {stray} cues reach someone who is at neither")
+        verdict.figures["located cues"] = f"{right} right, {wrong} wrong, {stray} stray"
+
+
+def _is_at(crossing: Crossing, x: float, y: float) -> bool:
+    """On it, or within 4 m."""
+    along, across = crossing.locate(x, y)
+    return -4 < along < crossing.length + 4 and abs(across) < crossing.width / 2 + 4
 
 
 def pole(firmware: Path, seed: int, verdict: Verdict) -> None:

@@ -13,7 +13,7 @@ from edge.readings import Complexes, Floats
 
 _MODEL_ERROR = 0.02  # the share of power that even the true direction leaves: calibration, coupling
 _SHARPNESS = 2.5  # half of what independent noise on six antennas would give, since echoes are not independent
-_ANYWHERE = 0.02
+_ANYWHERE = 0.06  # no direction is ruled out: behind a bus, echoes can be all there is
 _POINTS_PER_BEAM = {1: 50, 2: 20}
 _MOST_POINTS = {1: 4001, 2: 201}  # on an axis
 

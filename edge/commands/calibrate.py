@@ -6,12 +6,16 @@ from pathlib import Path
 import click
 
 from edge.commands import options
+from edge.commands.calibrate_rssi import rssi
 from edge.commands.console import emit, progress, say
 
 
 @click.group("calibrate")
 def command() -> None:
     """Measure what a unit must know about its own sensors."""
+
+
+command.add_command(rssi)
 
 
 @command.command()
@@ -48,7 +52,7 @@ def array(
         check_new(output / SITE)
         check_new(output / BOARD)
     survey = Survey(site_path, board_path, visits)
-    with progress("listening", survey.instants) as advance:
+    with progress("listening", len(visits)) as advance:
         spots = survey.spots(tags, advance)
     found = calibrate(survey.sight, spots, keep != "heading", offset_gains(survey.array) if keep == "offsets" else None)
     solution = found.solution

@@ -2,6 +2,8 @@
 
 import json
 import logging
+import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -31,6 +33,12 @@ def show(event: Event) -> None:
     emit(event.as_dict())
     if isinstance(event, Health) and not event.ok:
         say(f"warning: {event.part}: {event.detail}")
+
+
+def stop_at_once() -> None:
+    """Until the unit runs, nothing is open; and numba's compiler would swallow an exception."""
+    for stop in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(stop, lambda *_: os._exit(0))
 
 
 class _Messages(logging.Handler):

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from edge.commands import options
-from edge.commands.console import show
+from edge.commands.console import show, stop_at_once
 
 
 @click.command("record")
@@ -16,10 +16,28 @@ from edge.commands.console import show
 @click.option("--whole", is_flag=True, help="Keep every sample, not only the bursts: 12 MB a second or more.")
 @options.mqtt
 @options.raw_ids
+@options.rssi_model
 def command(
-    folder: Path, site_path: Path, board_path: Path, seconds: int | None, whole: bool, mqtt: str | None, raw_ids: bool
+    folder: Path,
+    site_path: Path,
+    board_path: Path,
+    seconds: int | None,
+    whole: bool,
+    mqtt: str | None,
+    raw_ids: bool,
+    rssi_model: Path | None,
 ) -> None:
     """Run the live unit, and keep what it hears in a new FOLDER for `replay`."""
+    stop_at_once()
     from edge.live.assembly import Keep, operate
 
-    operate(site_path, board_path, show, mqtt=mqtt, raw_ids=raw_ids, keep=Keep(folder, whole), seconds=seconds)
+    operate(
+        site_path,
+        board_path,
+        show,
+        mqtt=mqtt,
+        raw_ids=raw_ids,
+        rssi_model=rssi_model,
+        keep=Keep(folder, whole),
+        seconds=seconds,
+    )

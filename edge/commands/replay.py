@@ -1,34 +1,51 @@
 """`crosswalk replay`."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
 import click
 
 from edge.commands import options
-from edge.commands.console import progress, show
+from edge.commands.console import progress, say, show
+from edge.events import Event
 
 
 @click.command("replay")
 @click.argument("folder", type=options.PATH)
 @options.mqtt
 @options.raw_ids
-def command(folder: Path, mqtt: str | None, raw_ids: bool) -> None:
+@options.rssi_model
+@click.option("--report", type=options.PATH, metavar="FILE", help="Also write a self-contained HTML report.")
+def command(folder: Path, mqtt: str | None, raw_ids: bool, rssi_model: Path | None, report: Path | None) -> None:
     """Print the events of a recording."""
     from edge.core.core import Core
     from edge.files.keys import open_gate
+    from edge.files.output import check_page
     from edge.files.recording import open_recording
+    from edge.files.rssi_model import read_model
+    from edge.files.truth import TRUTH, read_truth
 
-    recording = open_recording(folder)
-    core = Core(recording.board, recording.site, raw_ids=raw_ids, gate=open_gate(recording.site, folder, live=False))
+    recording, model = open_recording(folder), read_model(rssi_model) if rssi_model else None
+    site, kept = recording.site, list[Event]()
+    core = Core(recording.board, site, raw_ids=raw_ids, gate=open_gate(site, folder, live=False), rssi_model=model)
+    outputs: list[Callable[[Event], None]] = [show]
+    truth = []
+    if report:
+        check_page(report)
+        truth = read_truth(folder / TRUTH, site) if (folder / TRUTH).exists() else []
+        outputs.append(kept.append)
     with ExitStack() as stack:
-        outputs = [show]
         if mqtt:
             from edge.uplink.publisher import Publisher
 
-            outputs.append(stack.enter_context(Publisher(mqtt, recording.site, folder)).publish)
-        advance = stack.enter_context(progress("replaying", recording.array.instants if recording.array else 0))
-        for reading in recording.readings(advance):
+            outputs.append(stack.enter_context(Publisher(mqtt, site, folder)).publish)
+        for reading in recording.readings(stack.enter_context(progress("replaying", 1))):
             for event in core.feed(reading):
                 for output in outputs:
                     output(event)
+    if report:
+        from edge.report import write_report
+
+        write_report(report, site, kept, truth)
+        say(f"wrote {report}")

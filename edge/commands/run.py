@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from edge.commands import options
-from edge.commands.console import show
+from edge.commands.console import show, stop_at_once
 
 
 @click.command("run")
@@ -13,13 +13,21 @@ from edge.commands.console import show
 @options.board
 @options.mqtt
 @options.raw_ids
+@options.rssi_model
 @click.option("--ring", type=options.PATH, metavar="FOLDER", help="Keep the latest bursts here, as recordings.")
 @click.option("--ring-megabytes", type=click.IntRange(1, 1_000_000), default=500, show_default=True, metavar="N")
 def command(
-    site_path: Path, board_path: Path, mqtt: str | None, raw_ids: bool, ring: Path | None, ring_megabytes: int
+    site_path: Path,
+    board_path: Path,
+    mqtt: str | None,
+    raw_ids: bool,
+    rssi_model: Path | None,
+    ring: Path | None,
+    ring_megabytes: int,
 ) -> None:
     """Run the live unit until SIGTERM or Ctrl-C."""
+    stop_at_once()
     from edge.live.assembly import Keep, operate
 
     keep = Keep(ring, megabytes=ring_megabytes) if ring else None
-    operate(site_path, board_path, show, mqtt=mqtt, raw_ids=raw_ids, keep=keep)
+    operate(site_path, board_path, show, mqtt=mqtt, raw_ids=raw_ids, rssi_model=rssi_model, keep=keep)

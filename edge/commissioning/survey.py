@@ -27,14 +27,13 @@ class Survey:
         check_site(site, site_path)
         self._places = [find_place(site, name) for name, _ in visits]
         check_places([(name, place) for (name, _), place in zip(visits, self._places, strict=True)])
-        self._recordings, self.instants = [open_recording(folder) for _, folder in visits], 0
+        self._recordings = [open_recording(folder) for _, folder in visits]
         for (_, folder), recording in zip(visits, self._recordings, strict=True):
             if recording.array is None:
                 raise InputError(f"{folder}: holds no samples from the array")
             if (channel := recording.site.dash7.channel) != site.dash7.channel:
                 raise InputError(f"{folder}: recorded on channel {channel}, but {site_path} has {site.dash7.channel}")
             self.array = check_board(recording.array, board, board_path)
-            self.instants += recording.array.instants
         self.sight = Sight(self.array, site)
 
     def spots(self, tags: Collection[bytes], progress: Progress) -> list[Spot]:

@@ -26,7 +26,7 @@ class Antennas:
         self.axes = self._tables(tuple(range(len(array.elements)))).axes
 
     def hear(self, packet: Packet) -> tuple[Heard | None, list[Condition]]:
-        """No evidence if under two channels are left. Also what has changed about the parts `channel N`."""
+        """No evidence if under two channels are left. Also news of the parts `channel N` and `channels`."""
         response, residue = packet.response / self._offsets, packet.residue / np.abs(self._offsets) ** 2
         powers, residues = (np.abs(response) ** 2).tolist(), residue.tolist()
         # The upper quartile and the lower, so that the measure holds with most channels dead or half out of step.
@@ -45,16 +45,17 @@ class Antennas:
                 conditions.append(Condition(packet.time, f"channel {channel}", good, detail))
             if good and not self._faulty[channel]:
                 usable.append(channel)
+        if conditions:
+            enough = self._faulty.count(False) >= 2
+            conditions.append(
+                Condition(packet.time, "channels", enough, f"{'two or more' if enough else 'under two'} work")
+            )
         if len(usable) < 2:
             return None, conditions
         plausibility = self._tables(tuple(usable))
         table = plausibility.table(response[usable], sum(residues[c] for c in usable) / len(usable) / packet.looks)
         level = 10 * math.log10(sum(powers[channel] for channel in usable) / len(usable))
         return Heard(packet.time, plausibility.axes, table, level), conditions
-
-    @property
-    def enough(self) -> bool:
-        return self._faulty.count(False) >= 2
 
     def _table_for(self, channels: tuple[int, ...]) -> Plausibility:
         return Plausibility(Aperture(self._elements[list(channels)].tolist(), self._frequency))

@@ -45,3 +45,11 @@ def _write_new(path: Path, text: str) -> None:
         except BaseException:
             path.unlink()
             raise
+
+
+def check_page(path: Path) -> None:
+    """A page may replace an older page, but not some other file that a slip of the shell named."""
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}")
+    if os.path.lexists(path) and path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: already exists, and is not a page; name a new file")

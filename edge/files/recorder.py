@@ -2,20 +2,25 @@
 
 import json
 import os
+from contextlib import ExitStack, closing
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, Self, TextIO
 
 from edge import __version__
 from edge.errors import InputError
+from edge.files.frames import FrameWriter
 from edge.files.profile import profile_text
-from edge.files.recording import ARRAY, BOARD, SIGNALS, SITE
+from edge.files.recording import ARRAY, BOARD, RSSI, SIGNALS, SITE
 from edge.files.sigmf import DATATYPES
 from edge.files.signals import write_signals
+from edge.files.strengths import write_strengths
 from edge.files.text import failure
 from edge.profiles.board import Board
 from edge.profiles.site import Site
-from edge.readings import Samples, Signal
+from edge.readings import Pair, Samples, Signal, Strength
+
+Recordable = Samples | Signal | Pair | Strength
 
 
 class Recorder:
@@ -26,6 +31,9 @@ class Recorder:
         self._head: dict[str, Any] = {}
         self._captures: list[dict[str, Any]] = []
         self._written = self._next_index = 0
+        self._frames: FrameWriter | None = None
+        self._strengths: TextIO | None = None
+        self._open = ExitStack()
         try:
             folder.mkdir(parents=True, exist_ok=True)
             if any(folder.iterdir()):
@@ -42,15 +50,26 @@ class Recorder:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        with self._signals, self._data:
+        with self._signals, self._data, self._open:
             self.sync()
         if not self._head:
             Path(self._data.name).unlink()
 
-    def write(self, reading: Samples | Signal) -> None:
-        if isinstance(reading, Signal):
-            write_signals(self._signals, [reading])
-            return
+    def write(self, reading: Recordable) -> None:
+        match reading:
+            case Signal():
+                write_signals(self._signals, [reading])
+            case Pair():
+                self._frames = self._frames or self._open.enter_context(closing(FrameWriter(self._folder)))
+                self._frames.write(reading)
+            case Strength():
+                if not self._strengths:
+                    self._strengths = self._open.enter_context((self._folder / RSSI).open("x", -1, "utf-8", newline=""))
+                write_strengths(self._strengths, [reading])
+            case Samples():
+                self._write_samples(reading)
+
+    def _write_samples(self, reading: Samples) -> None:
         if not self._head:
             self._head = {
                 "core:version": "1.2.0",
@@ -68,7 +87,9 @@ class Recorder:
         self._next_index += len(reading.iq)
 
     def sync(self) -> None:
-        for file in (self._data, self._signals):
+        if self._frames:
+            self._frames.sync()
+        for file in filter(None, (self._data, self._signals, self._strengths)):
             file.flush()
             os.fsync(file.fileno())
         if self._head:

@@ -2,23 +2,30 @@
 
 import heapq
 import logging
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from edge.core.hearing import hear
 from edge.errors import InputError
 from edge.files.profile import read_profile
 from edge.files.sigmf import Progress, Sigmf
 from edge.files.signals import read_signals
+from edge.files.strengths import read_strengths
+from edge.files.tracks import read_tracks
 from edge.profiles.board import Array, Board
 from edge.profiles.site import Site
-from edge.readings import Reading, Signal
+from edge.readings import Reading, Seen, Signal, Strength
+
+if TYPE_CHECKING:
+    from edge.files.frames import Frames
 
 log = logging.getLogger(__name__)
 
 BOARD, SITE, ARRAY, SIGNALS = "board.toml", "site.toml", "array.sigmf-meta", "signals.csv"
-_NOT_READ = ("rssi.csv", "tracks.csv", "frames.csv")
+RSSI, TRACKS, FRAMES = "rssi.csv", "tracks.csv", "frames.csv"
 
 
 @dataclass(frozen=True)
@@ -27,16 +34,31 @@ class Recording:
     site: Site
     array: Sigmf | None
     signals: list[Signal]
+    strengths: list[Strength]
+    tracks: list[Seen]
+    frames: "Frames | None"
 
-    def readings(self, progress: Progress = lambda instants: None) -> Iterator[Reading]:
-        """In order of time. They end where the samples end: what came after, nobody saw."""
-        if self.array is None:
-            yield from self.signals
-            return
-        last = self.array.captures[-1] if self.array.captures else None
-        end = (last.index + last.count) / self.array.rate if last else -1.0
-        heard = hear(self.array.stream(progress), self.site.dash7.channel)
-        yield from heapq.merge((s for s in self.signals if s.time <= end), heard, key=lambda reading: reading.time)
+    def readings(self, progress: Progress = lambda share: None) -> Iterator[Reading]:
+        """In order of time. They end where the last sensor ends: what came after, nobody saw.
+
+        `progress` is told of each share of the work that is done.
+        """
+        array, frames, board, site = self.array, self.frames, self.board, self.site
+        streams: list[Iterable[Reading]] = [self.strengths, self.tracks]
+        ends = [rows[-1].time for rows in (self.strengths, self.tracks) if rows]
+        slow = (array is not None) + (frames is not None)
+        if array is not None:
+            total = slow * max(array.instants, 1)
+            streams.append(hear(array.stream(lambda instants: progress(instants / total)), site.dash7.channel))
+            ends += [(last.index + last.count) / array.rate for last in array.captures[-1:]] or [-math.inf]
+        if frames is not None and board.camera and site.camera:
+            from edge.vision.eyes import Eyes
+
+            eyes, pairs = Eyes(board.camera, site.camera, site.crossings), slow * max(len(frames), 1)
+            streams.append(seen for pair in frames.pairs(lambda n: progress(n / pairs)) for seen in eyes.feed(pair))
+            ends.append(frames.end)
+        end = max(ends, default=math.inf)
+        yield from heapq.merge((s for s in self.signals if s.time <= end), *streams, key=lambda reading: reading.time)
 
 
 def open_recording(folder: Path) -> Recording:
@@ -45,26 +67,31 @@ def open_recording(folder: Path) -> Recording:
         present = {path.name.lower(): path for path in sorted(folder.iterdir())}
     except OSError as error:
         raise InputError(f"{folder}: not a recording folder: {(error.strerror or '').lower()}") from None
-    if not present.keys() & {BOARD, SITE, ARRAY, SIGNALS, "array.sigmf-data", *_NOT_READ}:
+    has_array = ARRAY in present or "array.sigmf-data" in present
+    if not (has_array or present.keys() & {BOARD, SITE, SIGNALS, RSSI, TRACKS, FRAMES}):
         raise InputError(f"{folder}: not a recording: it holds no {SITE}, {BOARD}, {ARRAY} or {SIGNALS}")
     board = read_profile(present[BOARD], Board) if BOARD in present else Board()
     site = read_profile(present[SITE], Site) if SITE in present else Site()
-    array = None
-    if ARRAY in present or "array.sigmf-data" in present:
-        array = Sigmf(present.get(ARRAY, folder / ARRAY))
-        for name in (BOARD, SITE):
-            if name not in present:
-                raise InputError(f"{folder / name}: no such file, and the array's samples need it")
+    array = Sigmf(present.get(ARRAY, folder / ARRAY)) if has_array else None
+    for name in (BOARD, SITE):
+        if name not in present and (array or FRAMES in present):
+            raise InputError(f"{folder / name}: no such file, and the {'samples' if array else 'frames'} need it")
+    if array:
         check_board(array, board, present[BOARD])
         check_site(site, present[SITE])
         array.check_hears(site.dash7.channel)
+    frames = None
+    if FRAMES in present:
+        from edge.files.frames import Frames
+
+        check_camera(board, present[BOARD], site, present[SITE])
+        frames = Frames(present[FRAMES])
     signals = read_signals(present[SIGNALS], site) if SIGNALS in present else []
-    for name in _NOT_READ:
-        if name in present:
-            log.warning("%s is ignored: this release reads only the array and the signals", present[name])
-    if array is None:
-        log.warning("%s has no %s, so nobody can be located", folder, ARRAY)
-    return Recording(board, site, array, signals)
+    strengths = read_strengths(present[RSSI], site) if RSSI in present else []
+    tracks = read_tracks(present[TRACKS]) if TRACKS in present else []
+    if not (array or present.keys() & {RSSI, TRACKS, FRAMES}):
+        log.warning("%s has no %s, %s, %s or %s, so nobody can be located", folder, ARRAY, FRAMES, TRACKS, RSSI)
+    return Recording(board, site, array, signals, strengths, tracks, frames)
 
 
 def check_board(array: Sigmf, board: Board, path: Path) -> Array:
@@ -84,3 +111,10 @@ def check_site(site: Site, path: Path) -> None:
         raise InputError(f"{path}: no [array] table to say where the array stands")
     if not site.crossings:
         raise InputError(f"{path}: no [[crossing]] table, so there is nothing to watch")
+
+
+def check_camera(board: Board, board_path: Path, site: Site, site_path: Path) -> None:
+    if board.camera is None:
+        raise InputError(f"{board_path}: no [camera] table to give the pair's focal length, centre and baseline")
+    if site.camera is None:
+        raise InputError(f"{site_path}: no [camera] table to say where the camera stands")

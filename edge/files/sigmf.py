@@ -22,7 +22,7 @@ MOST_MEGABYTES = 64  # of metadata: some 500,000 captures. The samples have no l
 DATATYPES: dict[str, np.dtype[Any]] = {"cu8": np.dtype("u1"), "ci16_le": np.dtype("<i2"), "cf32_le": np.dtype("<f4")}
 _BLOCK_BYTES = 1 << 19  # stays in the second-level cache between the read and the filter
 
-Progress = Callable[[int], None]  # is told of the instants read
+Progress = Callable[[float], None]  # is told of each amount of work that is done
 
 
 @dataclass(frozen=True, slots=True)

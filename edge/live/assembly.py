@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-import os
 import signal
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -11,21 +10,27 @@ from pathlib import Path
 
 from edge.controller import open_link
 from edge.core.core import Core
+from edge.devices.aids import open_aids
 from edge.devices.modem import Modem
+from edge.errors import DeviceError, InputError
 from edge.events import Event
 from edge.files import ring
 from edge.files.keys import as_recorded, open_gate
-from edge.files.profile import read_profile
 from edge.files.recorder import Recorder
-from edge.files.recording import check_site
+from edge.files.rssi_model import read_model
+from edge.live.equipment import Equipment
 from edge.live.keeper import Keeper
+from edge.live.lookout import Lookout
+from edge.live.parts import Parts
 from edge.live.printer import Printer
-from edge.live.sources import choose_source
-from edge.live.unit import Parts, Unit
+from edge.live.unit import Unit
 from edge.live.warm import warm_up
-from edge.profiles.board import Board
-from edge.profiles.site import Site
+from edge.live.watcher import Watcher
+from edge.readings import Reading
+from edge.tags.gate import Gate
 from edge.uplink.live import Uplink
+from edge.uplink.spool import spool_folder
+from edge.vision.eyes import Eyes
 from fw_dash7.coding import carrier
 
 _STOPS = (signal.SIGTERM, signal.SIGINT)
@@ -47,34 +52,58 @@ def operate(
     *,
     mqtt: str | None = None,
     raw_ids: bool = False,
+    rssi_model: Path | None = None,
     keep: Keep | None = None,
     seconds: float | None = None,
 ) -> None:
     """Everything is checked, then compiled, and only then is a device opened."""
-    for stop in _STOPS:  # nothing is open yet, and numba's compiler would swallow an exception
-        signal.signal(stop, lambda *_: os._exit(0))
-    site, board, base = read_profile(site_path, Site), read_profile(board_path, Board), site_path.parent
-    check_site(site, site_path)
-    gate, link, url = open_gate(site, base, live=True), open_link(site, base), mqtt or site.uplink.url
-    uplink = Uplink(url, site, base) if url else None
-    open_source = choose_source(board, board_path, site)
-    keeper = None
-    if keep:
-
-        def begin(zero: float) -> Recorder:
-            folder = ring.next_folder(keep.folder) if keep.megabytes else keep.folder
-            return Recorder(folder, board, as_recorded(site, gate, zero))
-
-        most = (keep.megabytes or math.inf) * 1e6 / ring.PARTS
-        keeper = Keeper(begin, None if keep.whole else carrier(site.dash7.channel), most)
-    warm_up()
-    core, printer = Core(board, site, raw_ids=raw_ids, gate=gate), Printer(show)
-    parts = Parts(site, core, open_source, printer, link, Modem(board.modem) if board.modem else None, uplink, keeper)
+    equipment = Equipment(site_path, board_path)
+    site, board, base = equipment.site, equipment.board, equipment.base
+    gate, url = open_gate(site, base, live=True), mqtt or site.uplink.url
+    link, aids, uplink = open_link(site, base), open_aids(site, base), Uplink(url, site, base) if url else None
+    core = Core(board, site, raw_ids=raw_ids, gate=gate, rssi_model=read_model(rssi_model) if rssi_model else None)
+    keeper = _keeper(keep, equipment, gate) if keep else None
+    parts = Parts(
+        site,
+        core,
+        equipment.open_array,
+        Printer(show),
+        link=link,
+        modem=Modem(board.modem) if board.modem else None,
+        uplink=uplink,
+        keeper=keeper,
+        watch=_watch(equipment, keeper),
+        readers=equipment.readers,
+        aids=aids,
+        lookout=Lookout(spool_folder(site, base), warm_up()),
+    )
     with ExitStack() as stack:
-        for part in (printer, keeper, uplink):
+        for part in (parts.printer, keeper, uplink, parts.lookout):
             if part:
                 stack.enter_context(part)
         asyncio.run(_until_stopped(parts, seconds))
+    if keep and keeper and keeper.failure and not keep.megabytes:
+        raise DeviceError(f"{keep.folder}: {keeper.failure}; the recording is cut short")
+
+
+def _keeper(keep: Keep, equipment: Equipment, gate: Gate) -> Keeper:
+    if keep.megabytes and not equipment.open_array:
+        raise InputError(f"{keep.folder}: a ring keeps the array's bursts, and this site has no [array]")
+
+    def begin(zero: float) -> Recorder:
+        folder = ring.next_folder(keep.folder, keep.megabytes) if keep.megabytes else keep.folder
+        return Recorder(folder, equipment.board, as_recorded(equipment.site, gate, zero))
+
+    most = (keep.megabytes or math.inf) * 1e6 / ring.PARTS
+    return Keeper(begin, None if keep.whole else carrier(equipment.site.dash7.channel), most)
+
+
+def _watch(equipment: Equipment, keeper: Keeper | None) -> Callable[[Callable[[Reading], None]], Watcher] | None:
+    site, camera, open_camera = equipment.site, equipment.board.camera, equipment.open_camera
+    if not (camera and site.camera and open_camera):
+        return None
+    eyes = Eyes(camera, site.camera, site.crossings)
+    return lambda tell: Watcher(open_camera, eyes, tell, keeper)
 
 
 async def _until_stopped(parts: Parts, seconds: float | None) -> None:

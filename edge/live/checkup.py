@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +12,18 @@ from edge import controller
 from edge.core.antennas import Antennas
 from edge.core.hearing import Ear
 from edge.devices import modem
+from edge.devices.aids import open_aids
+from edge.devices.cameras import CameraSource
 from edge.devices.source import ArraySource
 from edge.errors import DeviceError, InputError
 from edge.files.keys import open_gate
-from edge.files.profile import read_profile
-from edge.files.recording import check_site
-from edge.live.sources import choose_source
+from edge.live.equipment import Equipment
 from edge.live.warm import warm_up
 from edge.profiles.board import Board
 from edge.profiles.site import Site
 from edge.readings import Condition, Floats, Packet, Samples, Tick, full_scale
 from edge.uplink import live as uplink
+from edge.vision.eyes import Eyes
 from fw_dash7.coding import carrier
 
 _PATIENCE = 60.0  # seconds for the first calibrated samples
@@ -31,16 +33,21 @@ _MOST_APART = 10 ** (6 / 20)
 
 def examine(site_path: Path, board_path: Path, mqtt: str | None, listen: float) -> Iterator[tuple[str, bool, str]]:
     """The part, whether it works, and what was found or what to fix."""
-    site, board, base = read_profile(site_path, Site), read_profile(board_path, Board), site_path.parent
-    check_site(site, site_path)
-    open_source, url, radio = choose_source(board, board_path, site), mqtt or site.uplink.url, board.modem
+    equipment = Equipment(site_path, board_path)
+    site, board, base = equipment.site, equipment.board, equipment.base
+    url, radio = mqtt or site.uplink.url, board.modem
     trials: dict[str, Callable[[], str]] = {
-        "tags": lambda: _tags(site, board, base),
         "controller": lambda: controller.probe(site, base),
         "modem": lambda: modem.probe(radio) if radio else "none on the board",
         "broker": lambda: uplink.probe(url, site, base) if url else "none named, so events are only printed",
-        "array": lambda: _array(open_source, board, site.dash7.channel, listen),
+        "help": lambda: aids.probe() if (aids := open_aids(site, base)) else "no speaker, sign or light in the site",
     }
+    trials |= {f"antenna reader {number}": reader.probe for number, reader in enumerate(equipment.readers, 1)}
+    if equipment.open_camera:
+        trials["camera"] = partial(_camera, equipment.open_camera, board, site, listen)
+    if equipment.open_array:
+        trials["tags"] = partial(_tags, site, board, base)
+        trials["array"] = partial(_array, equipment.open_array, board, site.dash7.channel, listen)
     for part, trial in trials.items():
         try:
             yield part, True, trial()
@@ -55,6 +62,23 @@ def _tags(site: Site, board: Board, base: Path) -> str:
     if keyed and not board.modem:
         raise DeviceError("no tag would wake: the site has keys, but the board has no [modem] to send beacons")
     return " and ".join(["authenticated tags"] * keyed + ["stock DASH7 nodes, which anyone can imitate"] * stock)
+
+
+def _camera(open_camera: Callable[[], CameraSource], board: Board, site: Site, look: float) -> str:
+    assert board.camera
+    assert site.camera
+    eyes, pairs, fault = Eyes(board.camera, site.camera, site.crossings), 0, None
+    with closing(open_camera()) as source:
+        until = time.monotonic() + _PATIENCE
+        while time.monotonic() < until:
+            if pair := source.read():
+                for reading in eyes.feed(pair):
+                    fault = reading if isinstance(reading, Condition) else fault
+                source.lamp(eyes.dark)
+                until, pairs = until if pairs else time.monotonic() + look, pairs + 1
+    if not pairs or (fault and not fault.ok):
+        raise DeviceError(fault.detail if fault else "it gives no pictures; check its cables")
+    return f"sees the road, at {(pairs - 1) / look:.0f} pairs a second"
 
 
 def _array(open_source: Callable[[], ArraySource], board: Board, channel: int, listen: float) -> str:

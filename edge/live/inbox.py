@@ -3,23 +3,23 @@
 import asyncio
 from collections import deque
 
-from edge.readings import Packet, Reading
+from edge.readings import Packet, Reading, Seen, Strength
 
-_MOST = 512  # of each kind; some twelve seconds of a saturated channel
+_MOST = 2048  # in each queue; some seconds of every sensor at its busiest
 
 
 class Inbox:
-    """Packets queue apart from the rest, so that a flood of them cannot push a signal or a fault out."""
+    """What the sensors measure queues apart, so that a flood of it cannot push a signal or a fault out."""
 
     def __init__(self) -> None:
         self.dropped = 0
         self._loop, self._stirred = asyncio.get_running_loop(), asyncio.Event()
-        self._packets: deque[Reading] = deque(maxlen=_MOST)
+        self._measured: deque[Reading] = deque(maxlen=_MOST)
         self._others: deque[Reading] = deque(maxlen=_MOST)
 
     def put(self, reading: Reading) -> None:
         """From any thread."""
-        queue = self._packets if isinstance(reading, Packet) else self._others
+        queue = self._measured if isinstance(reading, Packet | Seen | Strength) else self._others
         self.dropped += len(queue) == _MOST
         queue.append(reading)
         if not self._stirred.is_set() and not self._loop.is_closed():
@@ -31,5 +31,5 @@ class Inbox:
         await self._stirred.wait()
         timer.cancel()
         self._stirred.clear()
-        readings = [queue.popleft() for queue in (self._others, self._packets) for _ in range(len(queue))]
+        readings = [queue.popleft() for queue in (self._others, self._measured) for _ in range(len(queue))]
         return sorted(readings, key=lambda reading: reading.time)

@@ -1,5 +1,6 @@
 """Writes what a live unit hears into recordings, from a thread of its own. A slow or full disk costs only those."""
 
+import math
 import queue
 import threading
 import time
@@ -9,9 +10,9 @@ from dataclasses import replace
 from typing import Self
 
 from edge.errors import InputError
-from edge.files.recorder import Recorder
+from edge.files.recorder import Recordable, Recorder
 from edge.live.bursts import Cutter, narrow
-from edge.readings import Condition, Packet, Samples, Signal
+from edge.readings import Condition, Packet, Pair, Reading, Samples, Signal, Strength
 
 _MOST_BYTES = 128 << 20  # waiting for the disk
 _SYNC_EVERY = 5.0  # seconds
@@ -21,20 +22,24 @@ _RETRY_AFTER = 5.0
 class Keeper:
     """`begin` opens a recording whose time zero is the time given. A new one begins after `most_bytes`, or a fault.
 
-    With a `frequency` it keeps only the bursts on it; without, every sample as it came.
+    With a `frequency` it keeps only the bursts on it; without, every sample as it came. With no limit of bytes it is
+    one recording that someone asked for: that alone takes pictures and signal strengths, and a fault ends it.
     """
 
     def __init__(self, begin: Callable[[float], Recorder], frequency: float | None, most_bytes: float) -> None:
         self.dropped = 0
+        self.failure: str | None = None
+        self._single = math.isinf(most_bytes)
         self._begin, self._frequency, self._most_bytes = begin, frequency, most_bytes
         self._cutter = Cutter()
-        self._queue: queue.Queue[Samples | Signal | None] = queue.Queue()
-        self._queued = self._taken = self._written = 0
+        self._queue: queue.Queue[Recordable | None] = queue.Queue()
+        self._queued = self._written = 0
+        self._lock = threading.Lock()
         self._skipped = False
         self._news: deque[Condition] = deque(maxlen=8)
         self._shown: dict[str, Signal] = {}
         self._zero = time.monotonic()
-        self._recorder: Recorder | None = begin(self._zero)
+        self._recorder: Recorder | None = begin(self._zero) if self._single else None  # a ring must not stop a start
         self._form: tuple[object, ...] | None = None
         self._retry = 0.0
         self._thread = threading.Thread(target=self._run, name="keeper", daemon=True)
@@ -55,25 +60,25 @@ class Keeper:
             for stretch in self._cutter.feed(block, packets):
                 self._put(stretch)
         elif block:
-            self._put(replace(block, iq=block.iq.copy(), follows=block.follows and not self._skipped))
+            copy = replace(block, iq=block.iq.copy(), follows=block.follows and not self._skipped)
+            self._skipped = not self._put(copy)
 
-    def signal(self, signal: Signal) -> None:
-        if self._queue.qsize() < 10_000:
-            self._queue.put(signal)
-        else:
-            self.dropped += 1
+    def keep(self, reading: Reading | Pair) -> None:
+        """From any thread."""
+        if isinstance(reading, Signal) or (self._single and isinstance(reading, Pair | Strength)):
+            self._put(reading)
 
     def conditions(self) -> list[Condition]:
         """News of the part `recording` since the last call."""
         return [self._news.popleft() for _ in range(len(self._news))]
 
-    def _put(self, stretch: Samples) -> None:
-        self._skipped = self._queued - self._taken > _MOST_BYTES
-        if self._skipped:
-            self.dropped += 1
-        else:
-            self._queued += stretch.iq.nbytes
-            self._queue.put(stretch)
+    def _put(self, item: Recordable) -> bool:
+        with self._lock:
+            if room := self._queued < _MOST_BYTES:
+                self._queued += _size(item)
+                self._queue.put(item)
+            self.dropped += not room
+        return room
 
     def _run(self) -> None:
         synced, changed = time.monotonic(), False
@@ -96,11 +101,12 @@ class Keeper:
                 self._fail(error)
         self._close()
 
-    def _write(self, item: Samples | Signal) -> None:
+    def _write(self, item: Recordable) -> None:
+        with self._lock:
+            self._queued -= _size(item)
         if isinstance(item, Signal):
             self._shown[item.crossing] = item
-        else:
-            self._taken += item.iq.nbytes
+        elif isinstance(item, Samples):
             item = item if self._frequency is None else narrow(item, self._frequency)
             form = item.rate, item.iq.dtype
             if self._written > self._most_bytes or self._form not in (None, form):
@@ -115,7 +121,7 @@ class Keeper:
             for signal in self._shown.values():
                 self._recorder.write(replace(signal, time=signal.time - self._zero))
         self._recorder.write(replace(item, time=max(item.time - self._zero, 0)))
-        self._written += item.iq.nbytes if isinstance(item, Samples) else 64
+        self._written += _size(item)
 
     def _close(self) -> None:
         recorder, self._recorder = self._recorder, None
@@ -126,7 +132,14 @@ class Keeper:
             self._fail(error)
 
     def _fail(self, error: OSError | InputError) -> None:
-        self.dropped, self._retry = self.dropped + 1, time.monotonic() + _RETRY_AFTER
+        self.dropped, self._retry = self.dropped + 1, math.inf if self._single else time.monotonic() + _RETRY_AFTER
         cause = (error.strerror or str(error)).lower() if isinstance(error, OSError) else str(error)
-        self._news.append(Condition(time.monotonic(), "recording", False, f"cannot write: {cause}"))
+        self.failure = f"cannot write: {cause}"
+        self._news.append(Condition(time.monotonic(), "recording", False, self.failure))
         self._close()
+
+
+def _size(item: Recordable) -> int:
+    if isinstance(item, Samples):
+        return item.iq.nbytes
+    return 2 * item.left.nbytes if isinstance(item, Pair) else 256

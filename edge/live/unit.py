@@ -2,80 +2,71 @@
 
 import asyncio
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
 from edge import __version__
-from edge.controller.link import Link
-from edge.core.core import BEAT, Core
-from edge.devices.modem import Heard, Modem
-from edge.devices.source import ArraySource
-from edge.events import Event, Health, Request, Summary
+from edge.core.core import BEAT
+from edge.devices.modem import Heard
+from edge.devices.supervisor import Supervisor
+from edge.events import Event, Health, Help, Request, Summary
 from edge.live.inbox import Inbox
-from edge.live.keeper import Keeper
 from edge.live.listener import Listener
-from edge.live.printer import Printer
+from edge.live.parts import Parts
+from edge.live.sensor import Sensor
 from edge.live.vitals import Vitals, temperature
-from edge.profiles.site import Site
 from edge.readings import Reading, Signal, Tick
-from edge.uplink.live import Uplink
 
-_MOST_LAG = 1.0  # seconds for which the core's time waits for the array's
-
-
-@dataclass(frozen=True)
-class Parts:
-    site: Site
-    core: Core
-    open_source: Callable[[], ArraySource]
-    printer: Printer
-    link: Link | None = None
-    modem: Modem | None = None
-    uplink: Uplink | None = None
-    keeper: Keeper | None = None
+_MOST_LAG = 1.0  # seconds for which the core's time waits for a sensor's
 
 
 class Unit:
     """Inside, all times are the monotonic clock's. They become Unix times only as events leave."""
 
     def __init__(self, parts: Parts) -> None:
-        self._parts, self._inbox, self._vitals = parts, Inbox(), Vitals()
-        self._listener = Listener(parts.open_source, parts.site.dash7.channel, self._from_array, parts.keeper)
+        self._parts, self._inbox, self._vitals, self._supervisor = parts, Inbox(), Vitals(), Supervisor()
         self._worker = ThreadPoolExecutor(1, "core")
+        self._sensors: list[Sensor[Any]] = []
+        self._listener = None
+        if parts.open_source:
+            channel = parts.site.dash7.channel
+            self._listener = Listener(parts.open_source, channel, self._from_array, parts.keeper, parts.lookout)
+            self._sensors.append(self._listener)
+        if parts.watch:
+            self._sensors.append(parts.watch(self._tell))
 
     async def run(self, stop: asyncio.Event) -> None:
         """Until `stop` is set. Whatever ends it, the controller's link is the first to be closed."""
         parts = self._parts
-        self._listener.start()
-        tasks = [asyncio.create_task(self._think()), asyncio.create_task(self._summarise())]
-        if parts.link:
-            tasks.append(asyncio.create_task(parts.link.run(self._tell)))
-        if parts.modem:
-            tasks.append(asyncio.create_task(parts.modem.run(self._tell)))
-        tasks.append(stopped := asyncio.create_task(_wait(stop)))
+        for sensor in self._sensors:
+            sensor.start()
+        devices = [device.run(self._tell) for device in (parts.link, parts.modem, parts.aids, *parts.readers) if device]
+        tasks = [asyncio.ensure_future(work) for work in (stop.wait(), self._think(), self._summarise(), *devices)]
+        self._supervisor.ready()
         try:
             ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         finally:
+            self._supervisor.stopping()
             for task in tasks:
                 task.cancel()
             await asyncio.wait(tasks)
             self._deliver(await asyncio.wrap_future(self._worker.submit(parts.core.withdraw)))
-            await asyncio.wrap_future(self._worker.submit(self._listener.stop))
+            await asyncio.gather(*(asyncio.to_thread(sensor.stop) for sensor in self._sensors))
             self._worker.shutdown()
-        for task in ended - {stopped}:
+        for task in ended:
             task.result()
 
     def _from_array(self, reading: Reading) -> None:
         if not (self._parts.link and isinstance(reading, Signal)):  # a real controller outranks a played scene
             self._tell(reading)
 
-    def _tell(self, reading: Reading | Heard) -> None:
-        if isinstance(reading, Heard):
-            return  # only the array can say where a packet came from
-        self._inbox.put(reading)
-        if self._parts.keeper and isinstance(reading, Signal):
-            self._parts.keeper.signal(reading)
+    def _tell(self, news: Reading | Heard) -> None:
+        """From any thread."""
+        if reading := self._parts.from_modem(news) if isinstance(news, Heard) else news:
+            self._inbox.put(reading)
+            if self._parts.keeper:
+                self._parts.keeper.keep(reading)
 
     async def _think(self) -> None:
         parts, beat = self._parts, time.monotonic()
@@ -83,30 +74,30 @@ class Unit:
             readings = await self._inbox.take(beat)
             now, due = time.monotonic(), None
             if now >= beat:
-                due = beat = max(beat, now - (now - beat) % BEAT)
-                beat += BEAT
+                due = now - (now - beat) % BEAT
+                beat = due + BEAT
                 readings += self._take_pulse(now)
             events, payloads = await asyncio.wrap_future(self._worker.submit(self._step, readings, due))
-            self._deliver(events)
             if parts.link:
                 parts.link.blind(parts.core.blind)
-                if due is not None:
-                    parts.link.beat()
-            if source := self._listener.source:
-                source.idle = parts.core.idle
-                if any(isinstance(e, Health) and e.part.startswith("channel ") and not e.ok for e in events):
-                    source.recalibrate()
+            self._deliver(events)
+            self._steer_array(events)
             if parts.modem:
                 for payload in payloads:
                     parts.modem.send(payload)
+            if due is not None:
+                for watchdog in (parts.link, parts.aids):
+                    if watchdog:
+                        watchdog.beat()
+                self._supervisor.beat(parts.core.faults, parts.core.busy)
 
     def _take_pulse(self, now: float) -> list[Reading]:
         """Time passes as the samples arrive, so a hold does not end while the packet that renews it is on its way."""
-        heard = max(min(self._listener.heard_until, now), now - _MOST_LAG)
-        conditions = [self._listener.condition(now)]
-        for part in (self._parts.uplink, self._parts.keeper):
+        sensed = max(min([now, *(sensor.sensed_until for sensor in self._sensors)]), now - _MOST_LAG)
+        conditions = [sensor.condition(now) for sensor in self._sensors]
+        for part in (self._parts.uplink, self._parts.keeper, self._parts.lookout):
             conditions += part.conditions() if part else []
-        return [*(replace(condition, time=heard) for condition in conditions), Tick(heard)]
+        return [*(replace(condition, time=sensed) for condition in conditions), Tick(sensed)]
 
     def _step(self, readings: list[Reading], beat: float | None) -> tuple[list[Event], list[bytes]]:
         """On the core's thread."""
@@ -114,11 +105,21 @@ class Unit:
         events = [event for reading in readings for event in core.feed(reading)]
         return events, [] if beat is None else core.gate.due(beat)
 
+    def _steer_array(self, events: list[Event]) -> None:
+        if self._listener and (source := self._listener.source):
+            source.idle = not self._parts.core.busy
+            if any(
+                isinstance(event, Health) and event.part.startswith("channel ") and not event.ok for event in events
+            ):
+                source.recalibrate()
+
     def _deliver(self, events: list[Event]) -> None:
         parts = self._parts
         for event in events:
             if parts.link and isinstance(event, Request):
                 parts.link.ask(event)
+            elif parts.aids and isinstance(event, Help):
+                parts.aids.give(event)
         epoch = time.time() - time.monotonic()
         for event in events:
             dated = replace(event, time=event.time + epoch)
@@ -131,15 +132,8 @@ class Unit:
         while True:
             await asyncio.sleep(parts.site.uplink.summary_every)
             heat, now = await asyncio.to_thread(temperature), time.monotonic()
-            calibrated = source.calibrated if (source := listener.source) else None
-            dropped = {"array": listener.dropped, "core": self._inbox.dropped, "output": parts.printer.dropped}
-            dropped |= {"modem": parts.modem.dropped} if parts.modem else {}
-            dropped |= {"recording": parts.keeper.dropped} if parts.keeper else {}
-            dropped |= parts.uplink.dropped if parts.uplink else {}
-            age = None if calibrated is None else now - calibrated
-            figures = now - vitals.started, age, listener.packets, dropped, vitals.load(), heat
+            calibrated = source.calibrated if listener and (source := listener.source) else None
+            dropped = {sensor.part: sensor.dropped for sensor in self._sensors} | {"core": self._inbox.dropped}
+            age, packets = None if calibrated is None else now - calibrated, listener.packets if listener else 0
+            figures = now - vitals.started, age, packets, dropped | parts.dropped, vitals.load(), heat
             self._deliver([Summary(now, __version__, *figures, parts.core.faults)])
-
-
-async def _wait(stop: asyncio.Event) -> None:
-    await stop.wait()

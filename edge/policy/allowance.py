@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from itertools import islice
 
-_MOVED = 3.0  # metres across the array's line of sight
+_MOVED = 3.0  # metres
 _PACKETS_AWAY = 3  # in a row, so that one wild bearing is no move
 _SETTLING = 5  # packets whose mean is where a tag rests
+_FIRST = 10  # packets that show whether it began on the road
 _SPENT_AFTER = 15.0  # seconds of extension
 _CALLS = 2
 _CALLS_RETURN = 60.0  # seconds of silence
@@ -15,12 +16,13 @@ _MOST_RECORDS = 4096
 
 @dataclass
 class _Record:
+    sensor: str
     first: float
     heard: float
-    spot: complex  # the direction in which it rests; unlike a place, that does not jump between crossings
-    reach: float  # `_MOVED` as a difference of directions
+    spot: complex  # where it rests
+    reach: float  # `_MOVED` in the units of `spot`
     packets: int = 0  # from that spot
-    on_road: int = 0  # how many of those were placed on a roadway
+    on_road: int = 0  # how many of the first of those were placed on a roadway
     away: int = 0
     moved: bool = False
     calls: int = 0
@@ -29,25 +31,27 @@ class _Record:
 
     @property
     def found_lying(self) -> bool:
-        return not self.moved and self.on_road > max(_SETTLING, 0.7 * self.packets)
+        return not self.moved and self.on_road > 0.7 * _FIRST
 
 
 class Allowance:
     def __init__(self) -> None:
         self._records: dict[bytes, _Record] = {}  # the one heard longest ago comes first
 
-    def see(self, time: float, tag: bytes, direction: complex, distance: float, on_road: bool) -> None:
-        record = self._records.pop(tag, None) or _Record(time, time, direction, _MOVED / distance)
+    def see(self, time: float, sensor: str, tag: bytes, spot: complex, metres: float, on_road: bool) -> None:
+        """`spot` is where that sensor places the tag, in units of so many `metres`."""
+        record = self._records.pop(tag, None) or _Record(sensor, time, time, spot, _MOVED / metres)
         if time - record.heard > _CALLS_RETURN:
             record.calls = 0
-        if abs(direction - record.spot) > record.reach:
+        if abs(spot - record.spot) > record.reach:
             record.away += 1
         else:
-            record.away, record.packets, record.on_road = 0, record.packets + 1, record.on_road + on_road
+            record.away, record.packets = 0, record.packets + 1
+            record.on_road += on_road and record.packets <= _FIRST
             if record.packets <= _SETTLING:
-                record.spot += (direction - record.spot) / record.packets
+                record.spot += (spot - record.spot) / record.packets
         if record.away >= _PACKETS_AWAY:
-            record = _Record(record.first, time, direction, _MOVED / distance, moved=True)
+            record = _Record(sensor, record.first, time, spot, _MOVED / metres, moved=True)
         record.heard = time
         for old, oldest in list(islice(self._records.items(), 2)):
             if time - oldest.heard > _MEMORY or len(self._records) >= _MOST_RECORDS:
@@ -65,7 +69,7 @@ class Allowance:
         return not any(
             0 <= record.first - old.heard < _MEMORY and abs(old.spot - record.spot) < old.reach
             for old in self._records.values()
-            if old.spent and old.on_road > 2 * _SETTLING
+            if old.spent and old.sensor == record.sensor and old.packets > _FIRST
         )
 
     def called(self, tag: bytes) -> None:

@@ -77,6 +77,7 @@ class Uplink(Table):
     spool: FileName | None = None
     spool_megabytes: Annotated[Number, Field(ge=0.01, le=64)] = 8.0
     summary_every: Annotated[Number, Field(ge=1, le=86400)] = 60.0  # seconds
+    tracks: Annotated[bool, Field(strict=True)] = False  # whether `track` events are published
 
     @property
     def wants_tls(self) -> bool:

@@ -4,30 +4,23 @@ import numpy as np
 
 from edge.compiled import kernel
 from edge.readings import Floats
-from edge.tracking.dice import Dice, uniform
+from edge.tracking.dice import uniform
 from edge.tracking.layout import (
-    ACROSS,
-    AHEAD,
-    ALONG,
-    COLUMNS,
-    CROSSING,
-    FORWARD,
-    LOUDNESS,
-    MODE,
-    RIGHT,
     ROAMING,
-    TO_AHEAD,
-    TO_RIGHT,
+    Row,
+    Table,
 )
 
-_HEARD_ROAMING = 0.8  # tags fall silent away from crossings, so each packet counts a little against being there
+_DECIBELS = 10 / np.log(10)
+# Tags fall silent away from crossings, so each packet counts against being there: by half again at these metres back.
+_HEARD_ROAMING, _HALF_HEARD = 0.85, 4.5
 
 
 @kernel
 def weigh(
-    particles: Floats,
+    particles: Table,
     weights: Floats,
-    crossings: Floats,
+    crossings: Table,
     drop: float,
     axes: Floats,
     plausibility: Floats,
@@ -44,9 +37,9 @@ def weigh(
     rows, columns = plausibility.shape
     for i in range(len(particles)):
         p = particles[i]
-        crossing = crossings[int(p[CROSSING])]
-        right = crossing[RIGHT] + p[ALONG] * crossing[TO_RIGHT] - p[ACROSS] * crossing[TO_AHEAD]
-        ahead = crossing[AHEAD] + p[ALONG] * crossing[TO_AHEAD] + p[ACROSS] * crossing[TO_RIGHT]
+        crossing = crossings[p.crossing]
+        right = crossing.right + p.along * crossing.to_right - p.across * crossing.to_ahead
+        ahead = crossing.ahead + p.along * crossing.to_ahead + p.across * crossing.to_right
         square = right**2 + ahead**2 + drop**2 + 1e-6
         scale = 0.4999 / np.sqrt(square)
         u = ((right * axes[0, 0] + ahead * axes[0, 1]) * scale + 0.5) * (rows - 1)
@@ -55,15 +48,17 @@ def weigh(
         low = plausibility[j, k] + (v - k) * (plausibility[j, k + 1] - plausibility[j, k])
         high = plausibility[j + 1, k] + (v - k) * (plausibility[j + 1, k + 1] - plausibility[j + 1, k])
         weight = weights[i] * (low + (u - j) * (high - low))
-        error = level + 10 * np.log10(np.float32(square)) - p[LOUDNESS]
+        error = level + _DECIBELS * np.log(np.float32(square)) - p.loudness
         trust = 1 / (1 + (error / spread) ** 2 / 3)  # Student's t with three degrees of freedom
-        p[LOUDNESS] += gain * error * min(1.33 * trust, 1.0)
-        weights[i] = weight * trust**2 * (_HEARD_ROAMING if p[MODE] >= ROAMING else 1.0)
+        p.loudness += gain * error * min(1.33 * trust, 1.0)
+        weights[i] = weight * trust**2
+        if p.mode >= ROAMING:
+            weights[i] *= _HEARD_ROAMING / (1 + (max(-p.along, p.along - crossing.length) / _HALF_HEARD) ** 4)
     weights /= weights.sum()
 
 
 @kernel
-def resample(particles: Floats, weights: Floats, count: int, crossings: int, dice: Dice) -> tuple[Floats, Floats]:
+def resample(particles: Table, weights: Floats, count: int, crossings: int, dice: Row) -> tuple[Table, Floats]:
     """Systematic resampling into the first `count` rows of a new table of the same size.
 
     A story (a crossing, and a direction on it or the pavement) gets particles by the root of its weight, so one that
@@ -72,7 +67,7 @@ def resample(particles: Floats, weights: Floats, count: int, crossings: int, dic
     stories, share = np.empty(len(particles), np.int64), np.zeros(3 * crossings)
     for i in range(len(particles)):
         p = particles[i]
-        stories[i] = 3 * int(p[CROSSING]) + (2 if p[MODE] >= ROAMING else int(p[FORWARD] > 0))
+        stories[i] = 3 * p.crossing + (2 if p.mode >= ROAMING else int(p.forward > 0))
         share[stories[i]] += weights[i]
     boost = 1 / np.sqrt(share + 1e-7)
     stride = (share * boost).sum() / count
@@ -82,8 +77,7 @@ def resample(particles: Floats, weights: Floats, count: int, crossings: int, dic
         while reached < due and i < len(particles) - 1:
             i += 1
             reached += weights[i] * boost[stories[i]]
-        for column in range(COLUMNS):
-            drawn[j, column] = particles[i, column]
+        drawn[j] = particles[i]
         drawn_weights[j] = 1 / boost[stories[i]]
         due += stride
     return drawn, drawn_weights / drawn_weights.sum()

@@ -8,7 +8,7 @@ import numpy as np
 from edge.readings import Floats
 from edge.tracking import evidence, motion
 from edge.tracking.dice import new_dice
-from edge.tracking.layout import COLUMNS, LOUDNESS
+from edge.tracking.layout import PARTICLE, Table
 from edge.tracking.tally import tally
 
 PARTICLES = 3000
@@ -30,11 +30,11 @@ class Heard:
 
 
 class Filter:
-    def __init__(self, crossings: Floats, drop: float, loudness: float, loudness_spread: float) -> None:
+    def __init__(self, crossings: Table, drop: float, loudness: float, loudness_spread: float) -> None:
         """`crossings` is shared and changes with the signals. `loudness` is what a tag usually has, at one metre."""
         self._crossings, self._drop = crossings, drop
         self._dice = new_dice()
-        self._particles: Floats = np.empty((PARTICLES, COLUMNS), np.float32)
+        self._particles: Table = np.empty(PARTICLES, PARTICLE)
         self._weights: Floats = np.empty(PARTICLES)
         self.loudness, self._variance = loudness, loudness_spread**2
         self._time = self._heard = -math.inf
@@ -62,7 +62,7 @@ class Filter:
             particles, weights, crossings, self._drop, heard.axes, heard.plausibility, heard.level, spread, gain
         )
         self._variance *= 1 - gain
-        self.loudness = float(weights @ particles[:, LOUDNESS])
+        self.loudness = float(weights @ particles["loudness"])
         sums = tally(particles, weights, crossings)
         self._particles, self._weights = evidence.resample(
             particles, weights, PARTICLES - _FRESH, len(crossings), self._dice
@@ -71,5 +71,5 @@ class Filter:
 
     def _renew(self, first: int, weight: float) -> None:
         motion.start(self._particles[first:], self._weights[first:], self._crossings, self._dice)
-        self._particles[first:, LOUDNESS] = self.loudness
+        self._particles["loudness"][first:] = self.loudness
         self._weights[first:] *= weight

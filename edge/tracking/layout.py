@@ -2,15 +2,22 @@
 
 import cmath
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edge.profiles.site import Crossing, Mount
-from edge.readings import Floats
 
-# A particle. Its place and its heading, a unit vector, are in its crossing's frame.
-CROSSING, MODE, ALONG, ACROSS, PACE, FORWARD, LEFT, LOUDNESS = range(8)
-COLUMNS = 8
+# Kernels take single records by pointer; a row of a plain array would cost a reference count at each call.
+Row = Any
+Table = NDArray[Any]
+
+# A particle's place and heading are in its crossing's frame. `loudness` is its guess of the tag's, at one metre.
+PARTICLE = np.dtype(
+    [("crossing", "i4"), ("mode", "i4")]
+    + [(name, "f4") for name in ("along", "across", "pace", "forward", "left", "loudness")]
+)
 
 # What a particle is doing.
 WAITING = 0  # at a kerb, for the signal
@@ -21,19 +28,25 @@ STUCK = 4  # on the road, for long
 ROAMING = 5  # along the pavement, with no crossing in mind
 IDLING = 6  # standing on the pavement
 
-# A crossing. Metres are from the foot of the array, to its right and ahead of it.
-RIGHT, AHEAD, TO_RIGHT, TO_AHEAD, LENGTH, HALF_WIDTH, SIGNAL, SHOWN_FOR = range(8)
+# A crossing's first kerb and its direction are from the foot of the array: to its right, and ahead of it.
+CROSSING = np.dtype(
+    [(name, "f8") for name in ("right", "ahead", "to_right", "to_ahead", "length", "half_width", "shown_for")]
+    + [("signal", "i8")]
+)
 WALK, CLEAR, DONT_WALK, UNKNOWN = range(4)
 SIGNALS = {"walk": WALK, "clear": CLEAR, "dont_walk": DONT_WALK, "unknown": UNKNOWN}
 
 TAG_HEIGHT = 1.0  # in a pocket or a bag
 
 
-def crossing_table(mount: Mount, crossings: tuple[Crossing, ...]) -> Floats:
-    turn = cmath.rect(1, math.radians(mount.heading))
-    table = np.zeros((len(crossings), 8))
-    for row, crossing in zip(table, crossings, strict=True):
-        start = (complex(*crossing.kerbs[0]) - complex(*mount.position[:2])) * turn
-        way = complex(*crossing.direction) * turn
-        row[:] = start.real, start.imag, way.real, way.imag, crossing.length, crossing.width / 2, UNKNOWN, 0
+def in_array_frame(mount: Mount, x: float, y: float) -> complex:
+    return (complex(x, y) - complex(*mount.position[:2])) * cmath.rect(1, math.radians(mount.heading))
+
+
+def crossing_table(mount: Mount, crossings: tuple[Crossing, ...]) -> Table:
+    table = np.zeros(len(crossings), CROSSING)
+    for number, crossing in enumerate(crossings):
+        start, end = (in_array_frame(mount, *kerb) for kerb in crossing.kerbs)
+        way = (end - start) / crossing.length
+        table[number] = start.real, start.imag, way.real, way.imag, crossing.length, crossing.width / 2, 0, UNKNOWN
     return table

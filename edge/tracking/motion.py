@@ -7,32 +7,19 @@ import numpy as np
 
 from edge.compiled import kernel
 from edge.readings import Floats
-from edge.tracking.dice import Dice, bell, uniform
+from edge.tracking.dice import bell, uniform
 from edge.tracking.layout import (
-    ACROSS,
-    AHEAD,
-    ALONG,
-    CROSSING,
     DONT_WALK,
-    FORWARD,
-    HALF_WIDTH,
     IDLING,
     IMPATIENT,
-    LEFT,
-    LENGTH,
-    MODE,
-    PACE,
     PAUSED,
-    RIGHT,
     ROAMING,
-    SHOWN_FOR,
-    SIGNAL,
     STUCK,
-    TO_AHEAD,
-    TO_RIGHT,
     WAITING,
     WALK,
     WALKING,
+    Row,
+    Table,
 )
 
 # For walk, clear, dont_walk and unknown.
@@ -51,50 +38,50 @@ _LONGEST_STEP = 1.5  # seconds
 
 
 @kernel
-def start(particles: Floats, weights: Floats, crossings: Floats, dice: Dice) -> None:
+def start(particles: Table, weights: Floats, crossings: Table, dice: Row) -> None:
     """Where a tag may be when nothing is known of it. Every crossing gets as many particles; weights sum to one."""
     for i in range(len(particles)):
         p, place, kind = particles[i], i % len(crossings), uniform(dice)
         crossing = crossings[place]
-        signal, woken = int(crossing[SIGNAL]), crossing[SIGNAL] == WALK and crossing[SHOWN_FOR] < _WAKING
-        p[CROSSING], p[PACE] = place, _any_pace(dice)
-        p[FORWARD] = 1 if uniform(dice) < 0.5 else -1
-        p[ACROSS] = _any_side(crossing, dice)
+        signal, woken = crossing.signal, crossing.signal == WALK and crossing.shown_for < _WAKING
+        p.crossing, p.pace = place, _any_pace(dice)
+        p.forward = 1 if uniform(dice) < 0.5 else -1
+        p.across = _any_side(crossing, dice)
         _aim(p, crossing, dice)
         if kind < 0.65:
             weights[i] = (_WOKEN_BY_WALK if woken else _NEW_AT_KERB[signal]) / 0.65
             gone = -0.1 - abs(bell(dice)) * (0.7 if woken or kind < 0.4 else 1.8)
-            p[MODE] = IMPATIENT if uniform(dice) < _IMPATIENT_SHARE else WAITING
-            if signal == WALK and uniform(dice) < 0.25 * min(crossing[SHOWN_FOR], 2.0):
-                p[MODE] = WALKING
-                gone += p[PACE] * uniform(dice)
+            p.mode = IMPATIENT if uniform(dice) < _IMPATIENT_SHARE else WAITING
+            if signal == WALK and uniform(dice) < 0.25 * min(crossing.shown_for, 2.0):
+                p.mode = WALKING
+                gone += p.pace * uniform(dice)
         elif kind < 0.9:
             # Early in walk, only someone who did not wait for it can be far out.
-            reach = crossing[SHOWN_FOR] * p[PACE] if signal == WALK else crossing[LENGTH]
-            gone, p[MODE] = uniform(dice) * crossing[LENGTH], WALKING if kind < 0.87 else STUCK
+            reach = crossing.shown_for * p.pace if signal == WALK else crossing.length
+            gone, p.mode = uniform(dice) * crossing.length, WALKING if kind < 0.87 else STUCK
             weights[i] = _NEW_ON_ROAD[signal if gone <= reach else DONT_WALK] / 0.25
         else:
-            weights[i], gone, p[MODE] = _NEW_PASSING / 0.1, -0.5 - 4 * uniform(dice), ROAMING
-            p[ACROSS] = (2 * uniform(dice) - 1) * _PAVEMENT * 0.7
-        p[ALONG] = gone if p[FORWARD] > 0 else crossing[LENGTH] - gone
-        if p[MODE] == ROAMING:
-            p[FORWARD], p[LEFT] = 0, 1 if uniform(dice) < 0.5 else -1
+            weights[i], gone, p.mode = _NEW_PASSING / 0.1, -0.5 - 4 * uniform(dice), ROAMING
+            p.across = (2 * uniform(dice) - 1) * _PAVEMENT * 0.7
+        p.along = gone if p.forward > 0 else crossing.length - gone
+        if p.mode == ROAMING:
+            p.forward, p.left = 0, 1 if uniform(dice) < 0.5 else -1
     weights /= weights.sum()
 
 
 @kernel
-def _any_side(crossing: Floats, dice: Dice) -> float:
-    return float((uniform(dice) - uniform(dice)) * crossing[HALF_WIDTH] * 1.15)
+def _any_side(crossing: Row, dice: Row) -> float:
+    return float((uniform(dice) - uniform(dice)) * crossing.half_width * 1.15)
 
 
 @kernel
-def _aim(p: Floats, crossing: Floats, dice: Dice) -> None:
+def _aim(p: Row, crossing: Row, dice: Row) -> None:
     """People make for some point of the far kerb. Seen at a slant, that drift looks like progress."""
-    p[LEFT] = min(max((_any_side(crossing, dice) - p[ACROSS]) / crossing[LENGTH], -0.5), 0.5)
+    p.left = min(max((_any_side(crossing, dice) - p.across) / crossing.length, -0.5), 0.5)
 
 
 @kernel
-def _any_pace(dice: Dice) -> float:
+def _any_pace(dice: Row) -> float:
     kind = uniform(dice)
     if kind < 0.58:
         return 1.35 + 0.25 * bell(dice)
@@ -102,126 +89,126 @@ def _any_pace(dice: Dice) -> float:
 
 
 @kernel
-def advance(particles: Floats, seconds: float, crossings: Floats, dice: Dice) -> None:
+def advance(particles: Table, seconds: float, crossings: Table, dice: Row) -> None:
     steps = int(np.ceil(seconds / _LONGEST_STEP))
     for _ in range(steps):
         step = seconds / steps
         for i in range(len(particles)):
             p = particles[i]
-            if p[MODE] <= IMPATIENT:
-                _wait(p, step, crossings[int(p[CROSSING])], dice)
-            elif p[MODE] == WALKING:
-                _walk(p, step, crossings[int(p[CROSSING])], dice)
-            elif p[MODE] <= STUCK:
-                _stand(p, step, crossings[int(p[CROSSING])], dice)
+            if p.mode <= IMPATIENT:
+                _wait(p, step, crossings[p.crossing], dice)
+            elif p.mode == WALKING:
+                _walk(p, step, crossings[p.crossing], dice)
+            elif p.mode <= STUCK:
+                _stand(p, step, crossings[p.crossing], dice)
             else:
                 _roam(p, step, crossings, dice)
 
 
 @kernel
-def _wait(p: Floats, step: float, crossing: Floats, dice: Dice) -> None:
-    sets_off, chance = _SETS_OFF[int(crossing[SIGNAL])], uniform(dice) / step
-    if p[MODE] == IMPATIENT:
+def _wait(p: Row, step: float, crossing: Row, dice: Row) -> None:
+    sets_off, chance = _SETS_OFF[crossing.signal], uniform(dice) / step
+    if p.mode == IMPATIENT:
         sets_off = max(sets_off, _FINDS_GAP)
     if chance < sets_off:
-        p[MODE] = WALKING
+        p.mode = WALKING
         _aim(p, crossing, dice)
         _walk(p, step * uniform(dice), crossing, dice)
         return
     if chance < sets_off + _GIVES_UP:
-        _wander(p, -p[FORWARD], dice)
+        _wander(p, -p.forward, dice)
         return
-    if chance < sets_off + _GIVES_UP + (_CALMS if p[MODE] == IMPATIENT else _GROWS_IMPATIENT):
-        p[MODE] = IMPATIENT - p[MODE]
-    back = -p[ALONG] if p[FORWARD] > 0 else p[ALONG] - crossing[LENGTH]
+    if chance < sets_off + _GIVES_UP + (_CALMS if p.mode == IMPATIENT else _GROWS_IMPATIENT):
+        p.mode = IMPATIENT - p.mode
+    back = -p.along if p.forward > 0 else p.along - crossing.length
     back -= max(back - 1.0, 0.0) * min(0.4 * step, 1.0)  # people step up to the kerb
     back = abs(back + 0.12 * np.sqrt(step) * bell(dice))
-    p[ALONG] = -back if p[FORWARD] > 0 else crossing[LENGTH] + back
+    p.along = -back if p.forward > 0 else crossing.length + back
     _sway(p, 0.15 * np.sqrt(step), crossing, dice)
 
 
 @kernel
-def _walk(p: Floats, step: float, crossing: Floats, dice: Dice) -> None:
+def _walk(p: Row, step: float, crossing: Row, dice: Row) -> None:
     chance, root = uniform(dice), np.sqrt(step)
     if chance > 1 - 0.01 * step:
-        p[PACE] = _any_pace(dice)
-    p[PACE] = min(max(p[PACE] * (1 + 0.06 * root * bell(dice)), _SLOWEST), _FASTEST)
+        p.pace = _any_pace(dice)
+    p.pace = min(max(p.pace * (1 + 0.06 * root * bell(dice)), _SLOWEST), _FASTEST)
     pauses = chance < _PAUSES * step
-    stride = p[PACE] * (step * uniform(dice) if pauses else step + 0.06 * root * bell(dice))
-    p[ALONG] += p[FORWARD] * stride
-    p[ACROSS] += p[LEFT] * stride
-    if abs(p[ACROSS]) > crossing[HALF_WIDTH] and p[LEFT] * p[ACROSS] > 0:
+    stride = p.pace * (step * uniform(dice) if pauses else step + 0.06 * root * bell(dice))
+    p.along += p.forward * stride
+    p.across += p.left * stride
+    if abs(p.across) > crossing.half_width and p.left * p.across > 0:
         _aim(p, crossing, dice)
-    beyond = p[ALONG] - crossing[LENGTH] if p[FORWARD] > 0 else -p[ALONG]
+    beyond = p.along - crossing.length if p.forward > 0 else -p.along
     _sway(p, 0.1 * np.sqrt(abs(stride)), crossing, dice)
     if beyond > 0.3 and (beyond > 4 or chance < _WANDERS_OFF * step):
-        _wander(p, p[FORWARD], dice)
-    elif pauses and -crossing[LENGTH] < beyond < 0:
-        p[MODE] = PAUSED
+        _wander(p, p.forward, dice)
+    elif pauses and -crossing.length < beyond < 0:
+        p.mode = PAUSED
 
 
 @kernel
-def _sway(p: Floats, metres: float, crossing: Floats, dice: Dice) -> None:
-    across, edge = p[ACROSS] + metres * bell(dice), crossing[HALF_WIDTH] + 0.5
-    p[ACROSS] = across if abs(across) < max(edge, abs(p[ACROSS])) else 2 * p[ACROSS] - across
+def _sway(p: Row, metres: float, crossing: Row, dice: Row) -> None:
+    across, edge = p.across + metres * bell(dice), crossing.half_width + 0.5
+    p.across = across if abs(across) < max(edge, abs(p.across)) else 2 * p.across - across
 
 
 @kernel
-def _stand(p: Floats, step: float, crossing: Floats, dice: Dice) -> None:
+def _stand(p: Row, step: float, crossing: Row, dice: Row) -> None:
     chance = uniform(dice) / step
-    resumes = _RESUMES if p[MODE] == PAUSED else _RECOVERS
+    resumes = _RESUMES if p.mode == PAUSED else _RECOVERS
     if chance < resumes:
-        p[MODE] = WALKING
+        p.mode = WALKING
         if chance < resumes * _TURNS_BACK:
-            p[FORWARD] = -p[FORWARD]
+            p.forward = -p.forward
         _walk(p, step * uniform(dice), crossing, dice)
         return
     if chance < resumes + _GETS_STUCK:
-        p[MODE] = STUCK
-    p[ALONG] = min(max(p[ALONG] + 0.08 * np.sqrt(step) * bell(dice), 0.0), crossing[LENGTH])
+        p.mode = STUCK
+    p.along = min(max(p.along + 0.08 * np.sqrt(step) * bell(dice), 0.0), crossing.length)
 
 
 @kernel
-def _wander(p: Floats, away: float, dice: Dice) -> None:
+def _wander(p: Row, away: float, dice: Row) -> None:
     """Leave in any direction that does not lead onto the road; `away` is the sign of those along the crossing."""
-    p[MODE], p[LEFT] = ROAMING if uniform(dice) < 0.8 else IDLING, np.sin(np.pi * (uniform(dice) - 0.5))
-    p[FORWARD] = away * np.sqrt(1 - p[LEFT] ** 2)
+    p.mode, p.left = ROAMING if uniform(dice) < 0.8 else IDLING, np.sin(np.pi * (uniform(dice) - 0.5))
+    p.forward = away * np.sqrt(1 - p.left**2)
 
 
 @kernel
-def _roam(p: Floats, step: float, crossings: Floats, dice: Dice) -> None:
+def _roam(p: Row, step: float, crossings: Table, dice: Row) -> None:
     chance = uniform(dice) / step
-    if p[MODE] == ROAMING:
+    if p.mode == ROAMING:
         turn = (0.25 if chance < 0.85 else 2.0) * np.sqrt(step) * bell(dice)
-        forward, left = p[FORWARD] - turn * p[LEFT], p[LEFT] + turn * p[FORWARD]
-        p[FORWARD], p[LEFT] = forward / np.sqrt(1 + turn**2), left / np.sqrt(1 + turn**2)
-        p[PACE] = min(max(p[PACE] * (1 + 0.08 * np.sqrt(step) * bell(dice)), _SLOWEST), _FASTEST)
-    stride, crossing = p[PACE] * step * (p[MODE] == ROAMING), crossings[int(p[CROSSING])]
-    first = p[ALONG] < crossing[LENGTH] / 2
-    along = p[ALONG] + stride * p[FORWARD]
-    back = min(max(-along if first else along - crossing[LENGTH], 0.2), _PAVEMENT)
-    p[ALONG] = -back if first else crossing[LENGTH] + back
-    p[ACROSS] = min(max(p[ACROSS] + stride * p[LEFT], -_PAVEMENT), _PAVEMENT)
-    if chance < (_HALTS if p[MODE] == ROAMING else _MOVES_ON):
-        p[MODE] = ROAMING + IDLING - p[MODE]
+        forward, left = p.forward - turn * p.left, p.left + turn * p.forward
+        p.forward, p.left = forward / np.sqrt(1 + turn**2), left / np.sqrt(1 + turn**2)
+        p.pace = min(max(p.pace * (1 + 0.08 * np.sqrt(step) * bell(dice)), _SLOWEST), _FASTEST)
+    stride, crossing = p.pace * step * (p.mode == ROAMING), crossings[p.crossing]
+    first = p.along < crossing.length / 2
+    along = p.along + stride * p.forward
+    back = min(max(-along if first else along - crossing.length, 0.2), _PAVEMENT)
+    p.along = -back if first else crossing.length + back
+    p.across = min(max(p.across + stride * p.left, -_PAVEMENT), _PAVEMENT)
+    if chance < (_HALTS if p.mode == ROAMING else _MOVES_ON):
+        p.mode = ROAMING + IDLING - p.mode
     _take_nearest_kerb(p, crossings, uniform(dice) < _TAKES_A_KERB * step, dice)
 
 
 @kernel
-def _take_nearest_kerb(p: Floats, crossings: Floats, inclined: bool, dice: Dice) -> None:
+def _take_nearest_kerb(p: Row, crossings: Table, inclined: bool, dice: Row) -> None:
     """Move into the frame of the crossing that is nearest, and perhaps wait there."""
-    old = crossings[int(p[CROSSING])]
-    frame = complex(old[TO_RIGHT], old[TO_AHEAD])
-    place = complex(old[RIGHT], old[AHEAD]) + complex(p[ALONG], p[ACROSS]) * frame
-    heading, nearest = complex(p[FORWARD], p[LEFT]) * frame, np.inf
+    old = crossings[p.crossing]
+    frame = complex(old.to_right, old.to_ahead)
+    place = complex(old.right, old.ahead) + complex(p.along, p.across) * frame
+    heading, nearest = complex(p.forward, p.left) * frame, np.inf
     for c in range(len(crossings)):
-        back_turn = complex(crossings[c, TO_RIGHT], -crossings[c, TO_AHEAD])
-        local = (place - complex(crossings[c, RIGHT], crossings[c, AHEAD])) * back_turn
-        back = max(-local.real, local.real - crossings[c, LENGTH])
+        back_turn = complex(crossings[c].to_right, -crossings[c].to_ahead)
+        local = (place - complex(crossings[c].right, crossings[c].ahead)) * back_turn
+        back = max(-local.real, local.real - crossings[c].length)
         if back > 0 and back**2 + local.imag**2 < nearest:
-            nearest, p[CROSSING], p[ALONG], p[ACROSS] = back**2 + local.imag**2, c, local.real, local.imag
-            p[FORWARD], p[LEFT] = (heading * back_turn).real, (heading * back_turn).imag
-    crossing, inward = crossings[int(p[CROSSING])], 1.0 if p[ALONG] < 0 else -1.0
-    near = nearest - p[ACROSS] ** 2 < 2.5**2 and abs(p[ACROSS]) < crossing[HALF_WIDTH]
-    if near and inclined and (p[FORWARD] * inward > 0.2 or uniform(dice) < 0.1):
-        p[MODE], p[FORWARD], p[LEFT] = IMPATIENT if uniform(dice) < 0.1 else WAITING, inward, 0
+            nearest, p.crossing, p.along, p.across = back**2 + local.imag**2, c, local.real, local.imag
+            p.forward, p.left = (heading * back_turn).real, (heading * back_turn).imag
+    crossing, inward = crossings[p.crossing], 1.0 if p.along < 0 else -1.0
+    near = nearest - p.across**2 < 2.5**2 and abs(p.across) < crossing.half_width
+    if near and inclined and (p.forward * inward > 0.2 or uniform(dice) < 0.1):
+        p.mode, p.forward, p.left = IMPATIENT if uniform(dice) < 0.1 else WAITING, inward, 0

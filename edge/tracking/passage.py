@@ -22,6 +22,12 @@ class Stay:
     overrun: float = 0.0
     confidence: float = 0.0  # that it is this crossing, when last placed on the road
 
+    @classmethod
+    def begin(cls, crossing: Crossing, time: float, waited: float, along: float, speed: float) -> "Stay":
+        length = crossing.length
+        from_second = along > length / 2 if min(along, length - along) < length / 4 else speed < 0
+        return cls(crossing, time, waited, from_second, length - along if from_second else along, time)
+
     def note(self, time: float, along: float, confidence: float, red_for: float) -> None:
         """`red_for` is how long the signal has shown dont_walk, or 0."""
         self.gone = self.crossing.length - along if self.from_second else along

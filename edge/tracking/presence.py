@@ -1,30 +1,17 @@
-"""What one tag's filter means for each crossing: who waits, who is on the road, and for how long we believe it."""
+"""What a tag's filter means for one crossing: whether it waits, whether it is on the road, and until when."""
 
 import math
-from dataclasses import dataclass
 
 from edge.profiles.site import Crossing
+from edge.tracking.claim import CRAWL, DWELL, JUST_ACROSS, Claim, cautious
 from edge.tracking.passage import Stay
-from edge.tracking.tally import AT_KERB, CRAWL, ETA, HERE, HOLD, IN_LANE, MIDDLE, ON_ROAD, SPEED
+from edge.tracking.tally import AT_KERB, ETA, HERE, HOLD, IN_LANE, MIDDLE, ON_ROAD, SPEED
 
 _STEPS_OUT, _MAY_BE_IN_LANE = 0.35, 0.04  # the chances at which a hold begins
 _LEAST_HOLD = 1.5  # seconds: until the next packet
 _ARRIVES, _LEAVES = 0.3, 0.1  # the chance of waiting at which a wait begins, and ends
-_DWELL = 1.5  # seconds at the kerb before it counts as waiting
 _SILENCE = 10.0  # seconds after which a waiter has gone
 _FRESH = 5.0  # seconds for which a waiter who has not been heard may have set off on walk
-_JUST_ACROSS = 20.0  # seconds in which someone who stands at the far kerb does not want to go back
-
-
-@dataclass(frozen=True, slots=True)
-class Claim:
-    """What one tag needs of one crossing."""
-
-    tag: bytes
-    waiting: bool
-    on_road: bool  # or may be
-    surely: bool  # on the road beyond reasonable doubt
-    across_by: float  # a cautious time for reaching the kerb
 
 
 class Presence:
@@ -35,7 +22,7 @@ class Presence:
         self.until = -math.inf  # on the road until then, unless a packet says otherwise
         self.stay: Stay | None = None
         self.finished = -math.inf
-        self._heard = self._across_by = self._arrived = -math.inf
+        self._heard = self._across_by = self._arrived = self._expected = -math.inf
         self._waiting_since: float | None = None
         self._surely = False
 
@@ -44,34 +31,36 @@ class Presence:
         if sums[ON_ROAD] > _STEPS_OUT or sums[IN_LANE] > _MAY_BE_IN_LANE or (held and sums[HOLD]):
             self.until = time + max(sums[HOLD], _LEAST_HOLD)
         else:
-            self.until = min(self.until, time)
+            # An echo can make another crossing look likelier for a while; someone surely on this one gets to finish.
+            self.until = min(self.until, max(time, self._expected) if sums[HERE] < 0.5 else time)
         if sums[AT_KERB] < _LEAVES or time - self._heard > _SILENCE:
             self._waiting_since = None
         if sums[AT_KERB] > _ARRIVES and self._waiting_since is None:
             self._waiting_since = self._arrived = time
         along, length = sums[MIDDLE], self.crossing.length
-        self._heard, self._across_by = time, time + 1.5 * sums[ETA] + 2
+        self._heard, self._across_by = time, cautious(time, sums[ETA])
         self._surely = sums[ON_ROAD] > 0.9 and 1 < along < length - 1
+        if self._surely:
+            self._expected = time + sums[ETA]
         if not self.stay and self.until > time and sums[ON_ROAD] > sums[HERE] / 2 and 0 < along < length:
-            from_second = along > length / 2 if min(along, length - along) < length / 4 else sums[SPEED] < 0
             waited = time - self._arrived if self._arrived > self.finished else 0.0
-            self.stay = Stay(self.crossing, time, waited, from_second, length - along if from_second else along, time)
+            self.stay = Stay.begin(self.crossing, time, waited, along, sums[SPEED])
         if self.stay:
             self.stay.note(time, along, sums[HERE], red_for)
 
     def waiting(self, time: float) -> bool:
         since = self._waiting_since
-        dwelt = since is not None and self._heard - since >= _DWELL
-        return dwelt and time - self._heard < _SILENCE and time - self.finished > _JUST_ACROSS
+        dwelt = since is not None and self._heard - since >= DWELL
+        return dwelt and time - self._heard < _SILENCE and time - self.finished > JUST_ACROSS
 
     def walk_begins(self, time: float) -> None:
         """Someone who waited for this may step out before their next packet, and that packet may never come."""
         if self.waiting(time) and time - self._heard < _FRESH:
             self.until = self._across_by = max(self.until, time + self.crossing.length / CRAWL)
 
-    def claim(self, tag: bytes, time: float) -> Claim | None:
+    def claim(self, tag: bytes, time: float, slow: bool) -> Claim | None:
         waiting, on_road = self.waiting(time), self.until > time
         if not (waiting or on_road):
             return None
         across_by = self._across_by if time - self._heard < 2.5 else self.until
-        return Claim(tag, waiting, on_road, on_road and self._surely, across_by)
+        return Claim(tag, waiting, on_road, on_road and self._surely, across_by, slow)

@@ -4,18 +4,13 @@ import numpy as np
 
 from edge.compiled import kernel
 from edge.readings import Floats
+from edge.tracking.claim import CRAWL
 from edge.tracking.layout import (
-    ACROSS,
-    ALONG,
-    CROSSING,
-    FORWARD,
     IMPATIENT,
-    LENGTH,
-    MODE,
-    PACE,
     ROAMING,
     STUCK,
     WALKING,
+    Table,
 )
 
 # Chances: of this crossing at all; of waiting there; of being on its road or stepping onto it; of being in a traffic
@@ -26,45 +21,45 @@ MIDDLE, MEAN_ALONG, SPREAD, MEAN_ACROSS, SPEED, ETA = range(4, 10)
 # Seconds for which the road may still be in use, if no more is heard.
 HOLD = 10
 
-CRAWL = 0.4  # metres a second that someone unheard is taken to keep up
-_REST = 10.0  # seconds that they may also stand, unless within _LAST_STEPS of the kerb
+_REST = 10.0  # seconds that someone unheard may stand, unless within _LAST_STEPS of the kerb
 _LAST_STEPS = 2.0
 _GUTTER = 1.5  # metres from a kerb
 _OVERSHOOT = 0.7  # metres past the kerb that still count as road, since echoes can err one way for several packets
 _DOUBT = 0.04
 _SILENT_OFF_ROAD = 0.4  # tags fall silent far more readily off the road, so each chance of that raises the doubt
 _MISSED_PACKETS = 2.5  # seconds of silence that say nothing
-_BINS, _SECONDS, _METRES, _BEHIND = 1300, 0.25, 0.1, 15.0  # enough bins for the longest crossing
+_SECONDS, _METRES, _BEHIND = 0.25, 0.1, 15.0  # bins of time and of place, and how far those go behind a kerb
 
 
 @kernel
-def tally(particles: Floats, weights: Floats, crossings: Floats) -> Floats:
+def tally(particles: Table, weights: Floats, crossings: Table) -> Floats:
     """A row for each crossing."""
     sums, off_road = np.zeros((len(crossings), HOLD + 1)), 0.0
-    needs, places = np.zeros((len(crossings), _BINS)), np.zeros((len(crossings), _BINS))
+    bins = int((crossings["length"].max() + 2 * _BEHIND) / min(_METRES, _SECONDS * CRAWL))
+    needs, places = np.zeros((len(crossings), bins)), np.zeros((len(crossings), bins))
     for i in range(len(particles)):
-        p, weight, c = particles[i], weights[i], int(particles[i, CROSSING])
-        row, length = sums[c], crossings[c, LENGTH]
-        row[HERE] += weight
-        row[MEAN_ALONG] += weight * p[ALONG]
-        row[SPREAD] += weight * p[ALONG] ** 2
-        row[MEAN_ACROSS] += weight * p[ACROSS]
-        places[c, min(max(int((p[ALONG] + _BEHIND) / _METRES), 0), _BINS - 1)] += weight
-        pace = p[PACE] if p[MODE] == WALKING or p[MODE] == ROAMING else 0.0
-        row[SPEED] += weight * pace * p[FORWARD]
-        left = length - p[ALONG] if p[FORWARD] > 0 else p[ALONG]
-        if p[MODE] <= IMPATIENT:
-            row[AT_KERB] += weight
-        elif p[MODE] > STUCK or left < 0:
+        p, weight, c = particles[i], weights[i], particles[i].crossing
+        length = crossings[c].length
+        sums[c, HERE] += weight
+        sums[c, MEAN_ALONG] += weight * p.along
+        sums[c, SPREAD] += weight * p.along**2
+        sums[c, MEAN_ACROSS] += weight * p.across
+        places[c, min(max(int((p.along + _BEHIND) / _METRES), 0), bins - 1)] += weight
+        pace = p.pace if p.mode == WALKING or p.mode == ROAMING else 0.0
+        sums[c, SPEED] += weight * pace * p.forward
+        left = length - p.along if p.forward > 0 else p.along
+        if p.mode <= IMPATIENT:
+            sums[c, AT_KERB] += weight
+        elif p.mode > STUCK or left < 0:
             off_road += weight
-            if p[MODE] == WALKING and left > -_OVERSHOOT:
-                needs[c, int(min((_OVERSHOOT + left) / p[PACE], _MISSED_PACKETS) / _SECONDS) + 1] += weight
+            if p.mode == WALKING and left > -_OVERSHOOT:
+                needs[c, int(min((_OVERSHOOT + left) / p.pace, _MISSED_PACKETS) / _SECONDS) + 1] += weight
         else:
-            row[ON_ROAD] += weight
-            row[IN_LANE] += weight * (length - left + pace > _GUTTER and left > _GUTTER)
-            row[ETA] += weight * (left / p[PACE] + (0 if pace else 3))
-            need = left / CRAWL + _REST if left > _LAST_STEPS else left / min(max(p[PACE] / 2, CRAWL), p[PACE])
-            needs[c, min(int(need / _SECONDS) + 1, _BINS - 1)] += weight
+            sums[c, ON_ROAD] += weight
+            sums[c, IN_LANE] += weight * (length - left + pace > _GUTTER and left > _GUTTER)
+            sums[c, ETA] += weight * (left / p.pace + (0 if pace else 3))
+            need = left / CRAWL + _REST if left > _LAST_STEPS else left / min(max(p.pace / 2, CRAWL), p.pace)
+            needs[c, min(int(need / _SECONDS) + 1, bins - 1)] += weight
     for c in range(len(crossings)):
         row = sums[c]
         for column in (MEAN_ALONG, SPREAD, MEAN_ACROSS, SPEED):

@@ -1,15 +1,14 @@
 """One tag: its filter, its presence at each crossing, and the names that it goes by."""
 
 import math
-import secrets
 from dataclasses import dataclass
 from typing import Literal
 
 from edge.events import Passage, Position
 from edge.profiles.site import Crossing
-from edge.readings import Floats
+from edge.tracking.claim import pseudonym
 from edge.tracking.filter import Filter, Heard
-from edge.tracking.layout import DONT_WALK, SHOWN_FOR, SIGNAL
+from edge.tracking.layout import DONT_WALK, Table
 from edge.tracking.presence import Presence
 from edge.tracking.tally import AT_KERB, ETA, HERE, MEAN_ACROSS, MIDDLE, ON_ROAD, SPEED, SPREAD
 
@@ -34,14 +33,17 @@ class Track:
         self.filter = particles
         self.presences = [Presence(crossing) for crossing in crossings]
         self.heard = -math.inf
+        self.wants: frozenset[str] = frozenset()
+        self.position: Position
         self._raw_name = raw_name
         self._names: dict[str, str] = {}
         self._done: str | None = None  # the crossing that was just left
 
-    def update(self, heard: Heard, table: Floats) -> Sighting:
+    def update(self, heard: Heard, table: Table) -> Sighting:
         time, sums = heard.time, self.filter.update(heard).tolist()
-        for presence, row, (signal, shown_for) in zip(self.presences, sums, table[:, [SIGNAL, SHOWN_FOR]], strict=True):
-            presence.update(time, row, float(shown_for) if signal == DONT_WALK else 0.0)
+        red_for = (table["shown_for"] * (table["signal"] == DONT_WALK)).tolist()
+        for presence, row, seconds in zip(self.presences, sums, red_for, strict=True):
+            presence.update(time, row, seconds)
         presence, row = max(zip(self.presences, sums, strict=True), key=lambda pair: pair[1][HERE])
         crossing, holding = presence.crossing, any(other.until > time for other in self.presences)
         again = self._done is not None and (presence.waiting(time) or row[ON_ROAD] > 0.9)
@@ -58,7 +60,8 @@ class Track:
         x, y = crossing.point(row[MIDDLE], row[MEAN_ACROSS])
         eta = row[ETA] if row[ON_ROAD] > row[HERE] / 2 else None
         place = row[MIDDLE], x, y, row[SPEED], row[SPREAD], row[HERE], eta
-        return Sighting(Position(time, self._name(crossing), crossing.name, *place), stage)
+        self.position = Position(time, self._name(crossing), crossing.name, *place)
+        return Sighting(self.position, stage)
 
     def passages(self, time: float) -> list[Passage]:
         """Close the stays whose holds have run out."""
@@ -79,7 +82,6 @@ class Track:
         return time - self.heard > _FORGOTTEN_AFTER and not self.holding(time)
 
     def _name(self, crossing: Crossing) -> str:
-        """Drawn at random, so there is no key or hash to work back from."""
         if crossing.name not in self._names:
-            self._names[crossing.name] = self._raw_name or secrets.token_hex(4)
+            self._names[crossing.name] = self._raw_name or pseudonym()
         return self._names[crossing.name]

@@ -37,6 +37,7 @@ class Uplink:
     def __init__(self, url: str, site: Site, base: Path) -> None:
         # Chance alone tells this run from all others: the spool may be lost and the clock may be wrong.
         self._site, self._run, self._number = site.name, secrets.token_hex(8), 0
+        self._tracks = site.uplink.tracks
         self._backlog = Backlog(int(site.uplink.spool_megabytes * (1 << 20)))
         self._perishables, self._status = Perishables(), Status(site, self._run)
         self._spool = Spool(spool_folder(site, base), self._backlog)
@@ -77,6 +78,8 @@ class Uplink:
 
     def publish(self, event: Event) -> None:
         """For one thread only."""
+        if event.type == "track" and not self._tracks:
+            return
         self._status.note(event)
         if event.type in KEPT:
             self._number += 1

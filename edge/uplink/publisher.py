@@ -26,6 +26,7 @@ class Publisher:
 
     def __init__(self, url: str, site: Site, base: Path, patience: float = PATIENCE) -> None:
         self._broker, self._site, self._patience = Broker(url, site.uplink, base), site.name, patience
+        self._tracks = site.uplink.tracks
         self._sent: deque[tuple[int, Message]] = deque()
 
     def __enter__(self) -> Self:
@@ -41,6 +42,8 @@ class Publisher:
 
     def publish(self, event: Event) -> None:
         """Blocks while the broker is behind."""
+        if event.type == "track" and not self._tracks:
+            return
         message = encode(self._site, event.as_dict())
         self._sent.append((self._connection.send(message), message))
         self._settle(WINDOW - 1)

@@ -21,7 +21,7 @@ class Status:
         self._site, self._run = site.name, run
         self._faults: dict[str, str] = {}
         self._crossings: dict[str, dict[str, Any]] = {
-            crossing.name: {"signal": "unknown", "occupied": False, "call": False, "extend": False}
+            crossing.name: {"signal": "unknown", "occupied": False, "call": False, "longer": False, "extend": False}
             for crossing in site.crossings
         }
         self._lock = threading.Lock()

@@ -73,13 +73,13 @@ class Junction {
   /** One that is out of the picture stands at its edge. */
   #array() {
     const [trueX, trueY] = this.#pixel(content.array.place);
-    const [x, y] = [clamp(trueX, 14, this.width - 14), clamp(trueY, 14, this.height - 40)];
+    const [x, y] = [clamp(trueX, 4, this.width - 4), clamp(trueY, 4, this.height - 4)];
     const away = distance([x, y], [trueX, trueY]) / this.scale;
     const side = x < 90 ? "" : x > this.width - 90 ? "end" : "middle";
     return [
       svg("g", { transform: `translate(${x},${y}) rotate(${content.array.heading})` },
         path("view", "M0,0L-30,-30A42,42 0 0 1 30,-30z"), path("array", "M-11,-2h8l3,-7l3,7h8v4h-22z")),
-      label(side, x, y + 24, away > 3 ? `array, ${away.toFixed(0)} m further` : "array"),
+      label(side, x, y > this.height - 60 ? y - 36 : y + 24, away > 3 ? `array, ${away.toFixed(0)} m further` : "array"),
     ];
   }
 

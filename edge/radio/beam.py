@@ -86,11 +86,12 @@ def whitener(samples: Complexes, channels: int) -> Complexes:
         products = correlate(samples, column)
         for i in range(channels):
             covariance[i, j] = products[i]
-    loudest = 1e-30
+    loudest = 1e-22
     for i in range(channels):
         loudest = max(loudest, covariance[i, i].real)
     for i in range(channels):
-        covariance[i, i] += 1e-4 * loudest
+        # Above float32's rounding, yet by each antenna's own power, so that a roaring one does not mute the rest.
+        covariance[i, i] += 1e-4 * covariance[i, i].real + 1e-14 * loudest
     plain = _inverse_root(covariance)
     for i in range(channels):
         precision = 0.0  # the inverse of the power that no other antenna shares

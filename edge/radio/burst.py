@@ -27,6 +27,7 @@ class Burst:
     carrier: float  # cycles a row
     fec: bool
     size: int = 0  # of the frame in bytes; 0 until the header has been read
+    frame: bytes = b""  # once its CRC has held
 
     @property
     def bits(self) -> int:

@@ -2,7 +2,10 @@
 
 Alternating bits make three lines: the carrier, with two thirds of the power, and one 4,800 Hz to each side. They
 are judged against the spectrum between them in the same look, so no noise floor is remembered and none can go stale.
+Where a loud line shows but no preamble, the array looks again with a null on that line's sender.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +16,8 @@ from edge.readings import Complexes, Floats
 SIZE = 256  # rows in a look: about the shortest preamble
 HOP = 128
 MOST_CARRIERS = 3
+_LOUD = 16  # times the mean of a look: a line that may hide a preamble
+_LEAK = 1e-5  # of the power is left in a null, so that rounding cannot make it negative
 
 _WINDOW = np.hanning(SIZE + 2)[1:-1].astype(np.float32)
 _TWIDDLES = np.exp(-2j * np.pi * np.arange(SIZE) / SIZE).astype(np.complex64)
@@ -27,21 +32,27 @@ def threshold(channels: int) -> float:
 
 @kernel
 def scan(
-    rows: Complexes, at: int, end: int, carrier: float, reach: float, spacing: float, limit: float, found: Floats
+    rows: Complexes, at: int, carrier: float, reach: float, spacing: float, limit: float, found: Floats
 ) -> tuple[int, int]:
-    """Look from row `at` until a preamble shows or `end` is reached. Return that row, and how many carriers.
+    """Look from row `at` until a preamble shows or the rows end. Return that row, and how many carriers.
 
     Frequencies are in cycles a row: carriers within `reach` of `carrier` go into `found`, the clearest first.
     """
-    work, power = np.empty((SIZE, LANES), np.complex64), np.empty(SIZE, np.float32)
+    groups = rows.shape[1] // LANES
+    spectra, power = np.empty((groups, SIZE, LANES), np.complex64), np.empty(SIZE, np.float32)
     sums, clarity = np.zeros(SIZE + 1, np.float32), np.empty(len(found))
     lowest = int(np.rint(carrier * SIZE)) - SIZE // 2
-    while at + SIZE <= end:
+    while at + SIZE <= len(rows):
         power[:] = 0
-        for lane in range(0, rows.shape[1], LANES):
-            _transform(rows, at * rows.shape[1] + lane, work)
-            _add_power(work, lowest, power)
+        for group in range(groups):
+            _transform(rows, at * rows.shape[1] + group * LANES, spectra[group])
+            _add_power(spectra[group], lowest, power)
         count = _carriers(power, sums, reach * SIZE, spacing * SIZE, limit, found, clarity)
+        line = -1 if count else _loud_line(power, sums[SIZE] / SIZE)
+        if line >= 0:
+            for group in range(groups):
+                _null(spectra[group], lowest, line, power)
+            count = _carriers(power, sums, reach * SIZE, spacing * SIZE, limit, found, clarity)
         if count:
             for i in range(count):
                 found[i] = (found[i] + lowest) / SIZE
@@ -69,16 +80,42 @@ def _transform(rows: Complexes, first: int, work: Complexes) -> None:
 
 
 @kernel
-def _add_power(work: Complexes, lowest: int, power: Floats) -> None:
+def _weights(work: Complexes) -> Any:
     """Each antenna counts by its share of its own power, so a noisy one cannot drown the rest."""
     whole = fill(1e-30)
     for n in range(SIZE):
         value = load(work, n * LANES)
-        whole = whole + value * value
-    weight = fill(1) / whole
+        whole = whole + value * value + turn(value) * turn(value)
+    return fill(1) / whole
+
+
+@kernel
+def _add_power(work: Complexes, lowest: int, power: Floats) -> None:
+    weight = _weights(work)
     for n in range(SIZE):
         value = load(work, _PLACES[(n + lowest) & SIZE - 1] * LANES)
         power[n] += total(value * value * weight)
+
+
+@kernel
+def _loud_line(power: Floats, mean: float) -> int:
+    """The loudest bin, or -1 if none stands out."""
+    line, most = -1, _LOUD * mean
+    for n in range(SIZE):
+        if power[n] > most:
+            line, most = n, power[n]
+    return line
+
+
+@kernel
+def _null(work: Complexes, lowest: int, line: int, power: Floats) -> None:
+    """Take from every bin the power that comes from the same direction as that of bin `line`."""
+    loud = load(work, _PLACES[(line + lowest) & SIZE - 1] * LANES)
+    real = loud * _weights(work)
+    imag, scale = turn(real), np.float32(1 - _LEAK) / (total(real * loud) + np.float32(1e-30))
+    for n in range(SIZE):
+        value = load(work, _PLACES[(n + lowest) & SIZE - 1] * LANES)
+        power[n] -= (total(value * real) ** 2 + total(value * imag) ** 2) * scale
 
 
 @kernel

@@ -20,6 +20,7 @@ LOWEST_RATE, HIGHEST_RATE = 100e3, 20e6
 MOST_CHANNELS = 32
 _REACH = 19_500.0  # hertz: a sender 20 ppm off and a receiver 2 ppm off, yet short of the next channel
 _LOOK_BACK = 8 * preamble.HOP  # rows: from the look that shows a preamble to the earliest row its burst may need
+_MOST_CREDIT = 1000 * preamble.HOP  # rows: about four of the longest bursts
 
 
 def cannot_hear(channel: int, rate: float, centre: float) -> str | None:
@@ -74,6 +75,7 @@ class _Search:
         self._instants = 0
         self._origin = 0.0  # the time of row zero
         self._cursor = 0
+        self._retried = -np.inf  # rows walked again for the sake of failed bursts; kept below the cursor
         self._ended = False
         self._failed: list[Burst] = []
         self._decoded: list[Burst] = []
@@ -110,7 +112,7 @@ class _Search:
         settings = (tuner.carrier, _REACH / tuner.rate, BIT_RATE / 2 / tuner.rate, preamble.threshold(tuner.channels))
         carriers = np.empty(preamble.MOST_CARRIERS)
         while True:
-            look, count = preamble.scan(band.rows, self._cursor - band.first, len(band.rows), *settings, carriers)
+            look, count = preamble.scan(band.rows, self._cursor - band.first, *settings, carriers)
             self._cursor = look + band.first
             self._forget()
             if not count:
@@ -133,15 +135,31 @@ class _Search:
             self._failed.append(burst)
             return False
         first, rows, response, residue = steps.cancel(band, burst, *found)
-        time = round(self.time_of(first), 6)
-        self._packets.append(Packet(time, rows / band.tuner.rate, found[0], response, residue, rows))
+        burst.frame = found[0]
+        if not self._copy(burst):
+            time = round(self.time_of(max(first, 0)), 6)
+            self._packets.append(Packet(time, rows / band.tuner.rate, burst.frame, response, residue, rows))
         self._decoded.append(burst)
-        again = min(other.start for other in [burst, *self._failed])
-        self._cursor = (
-            int(max(again, self.keep_from + _LOOK_BACK if self.keep_from else 0) // preamble.HOP) * preamble.HOP
-        )
-        self._failed.clear()
+        self._step_back(burst.start)
         return True
+
+    def _step_back(self, start: float) -> None:
+        """To the start of the burst just taken out, and on to those that failed before it.
+
+        The second is rationed to a row for each row gained, or air full of broken bursts would take quadratic time.
+        """
+        earliest = min([start, *(burst.start for burst in self._failed)])
+        retried = max(self._retried, start - _MOST_CREDIT) + start - earliest
+        if retried <= start:
+            self._retried, start = retried, earliest
+        self._failed = [burst for burst in self._failed if burst.start < start]
+        floor = self.keep_from + _LOOK_BACK if self.keep_from else 0
+        self._cursor = int(max(start, floor) // preamble.HOP) * preamble.HOP
+
+    def _copy(self, burst: Burst) -> bool:
+        """A clipping receiver repeats a burst on other frequencies."""
+        near = 8 * self._band.per_bit
+        return any(other.frame == burst.frame and abs(burst.start - other.start) < near for other in self._decoded)
 
     def _tried(self, burst: Burst) -> bool:
         """What is left of a loud burst after subtraction can still be decoded, and must not be."""

@@ -13,6 +13,7 @@ from edge.readings import Complexes, Floats
 LIGHT = 299_792_458.0
 _GRID_PER_BEAM = {1: 8, 2: 5}
 _MOST_GRID = {1: 2001, 2: 151}  # points on an axis
+_OFF_LINE = 0.4  # radians of phase: the most that is ever neglected
 
 
 def offset_gains(array: Array) -> Complexes:
@@ -39,7 +40,9 @@ class Rays:
             right, forward = self.axes[0]
             off_axis = math.sqrt(max(1 - u * u, 0))
             x, y = u * right - off_axis * forward, u * forward + off_axis * right
-            spread = math.sqrt(var_u) / max(off_axis, 1e-9)
+            # Not the slope of the arc sine, which is infinite at the ends of the line.
+            reach = math.sqrt(var_u)
+            spread = (math.asin(min(u + reach, 1)) - math.asin(max(u - reach, -1))) / 2
         else:
             x, y = np.array([u, v]) @ self.axes
             spread = math.sqrt(max(v * v * var_u + u * u * var_v - 2 * u * v * cov_uv, 0)) / max(u * u + v * v, 1e-9)
@@ -52,7 +55,7 @@ class Aperture:
         places = (places - places.mean(axis=0)) * 2 * np.pi * frequency / LIGHT  # radians
         axes = np.linalg.svd(places, full_matrices=False)[2]
         # Antennas measured a little off their line say nothing useful about a second axis.
-        if np.abs(places @ axes[1]).max() < 0.05 * np.abs(places @ axes[0]).max():
+        if np.abs(places @ axes[1]).max() < min(0.05 * np.abs(places @ axes[0]).max(), _OFF_LINE):
             axes = axes[:1] * (1 if axes[0, 0] > 1e-9 or (abs(axes[0, 0]) <= 1e-9 and axes[0, 1] < 0) else -1)
         self.axes = axes
         self.phases = np.ascontiguousarray(places @ axes.T)  # each antenna's, for a unit step on each axis

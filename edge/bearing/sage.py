@@ -3,6 +3,7 @@
 A ray is added where the grid says that it helps most, and each in turn is searched for again with the others held
 (the space-alternating step). Plain SAGE then crawls on close coherent rays, because each step undoes the last. So the
 others are projected out rather than subtracted, and Gauss-Newton steps move all directions at once, off the grid.
+Where another lobe fits about as well on the grid, it is refined too: the better wins, and the other adds to the doubt.
 
 A direction is the unit vector to the source, projected on the array's own one or two axes.
 """
@@ -19,6 +20,8 @@ U, V, POWER, VAR_U, VAR_V, COV_UV = range(6)
 _CHANCE = 0.01  # an added ray must fit better than all but this share of rays fitted to pure model error
 _ABOVE_NOISE = 10.0  # and explain this many times the noise variance
 _MOST_CANCELLATION = 4.0  # rays far louder than their sum are bending to model error
+_RIVAL = 0.8  # of what the best grid point explains: the grid is too coarse to rule out a lobe above this
+_MOST_RIVALS = 6
 
 
 @kernel
@@ -31,16 +34,23 @@ def fit(response: Complexes, noise: float, phases: Floats, grid: Floats, steerin
     size, axes = phases.shape
     energy = _energy(response)
     directions, gains = np.zeros((MOST_RAYS, axes)), np.zeros(MOST_RAYS, np.complex128)
-    basis, rest = np.zeros((MOST_RAYS + 1, size), np.complex128), np.zeros(size, np.complex128)
+    basis, rest = np.zeros((MOST_RAYS, size), np.complex128), np.zeros(size, np.complex128)
+    scores, doubts = np.empty(len(grid)), np.zeros(MOST_RAYS)
     rays, chosen, chosen_misfit = np.zeros((MOST_RAYS, 6)), 0, energy
     for count in range(1, MOST_RAYS + 1):
         freedom = 2 * size - count * (2 + axes)
         if chosen and (freedom < 2 or chosen_misfit < _ABOVE_NOISE * noise + 1e-10 * energy):
             break
-        for turn in range(1 if count == 1 else 2 * count):
-            _search(response, phases, grid, steering, directions[:count], basis, rest, gains)
-            if turn < 2 * count - 1:
-                _rotate(directions[:count])
+        for _turn in range(1 if count == 1 else 2 * count):
+            _score(response, phases, steering, directions[: count - 1], scores)
+            _move_last(directions[:count], grid[_highest(scores)])
+            _rotate(directions[:count])
+        misfit, curvature = _refine(response, phases, directions[:count], basis, rest, gains)
+        for k in range(count):
+            _rotate(directions[:count])
+            if count > 1:
+                _score(response, phases, steering, directions[: count - 1], scores)
+            misfit, doubts[k] = _try_rivals(response, noise, phases, grid, scores, directions[:count], misfit)
         misfit, curvature = _refine(response, phases, directions[:count], basis, rest, gains)
         if chosen and not (
             misfit < chosen_misfit * _CHANCE ** (2 * (count - chosen) / freedom)
@@ -49,7 +59,7 @@ def fit(response: Complexes, noise: float, phases: Floats, grid: Floats, steerin
         ):
             continue
         chosen, chosen_misfit = count, misfit
-        _describe(directions[:count], gains, curvature, max(noise, 2 * misfit / max(freedom, 1)), rays)
+        _describe(directions[:count], gains, curvature, _variance(noise, misfit, freedom), doubts, rays)
     return rays[:chosen], chosen_misfit / energy
 
 
@@ -59,6 +69,12 @@ def _energy(values: Complexes) -> float:
     for value in values:
         energy += value.real**2 + value.imag**2
     return energy
+
+
+@kernel
+def _variance(noise: float, misfit: float, freedom: int) -> float:
+    """Of each entry of the response: what the rays leave unexplained counts as noise too."""
+    return max(noise, 2 * misfit / max(freedom, 1), 1e-12)
 
 
 @kernel
@@ -113,35 +129,92 @@ def _project(
 
 
 @kernel
-def _search(
-    response: Complexes,
-    phases: Floats,
-    grid: Floats,
-    steering: Complexes,
-    directions: Floats,
-    basis: Complexes,
-    rest: Complexes,
-    gains: Complexes,
-) -> None:
-    """Move the last ray to the grid point that explains most of what the others cannot."""
-    others, size = len(directions) - 1, len(rest)
-    _project(response, phases, directions[:others], basis, rest, gains)
-    for m in range(size):
-        basis[others, m] = rest[m]
-    best, best_gain = 0, -1.0
-    for g in range(len(grid)):
+def _score(response: Complexes, phases: Floats, steering: Complexes, others: Floats, scores: Floats) -> None:
+    """For each grid point, how much a ray from there explains of what the `others` cannot."""
+    count, size = len(others), len(response)
+    basis = np.empty((count + 1, size), np.complex128)
+    _project(response, phases, others, basis, basis[count], np.empty(MOST_RAYS, np.complex128))
+    for g in range(len(scores)):
         free = float(size)
-        for k in range(others + 1):
+        for k in range(count + 1):
             part = 0j
             for m in range(size):
                 part += np.conj(steering[g, m]) * basis[k, m]
             power = part.real**2 + part.imag**2
-            if k < others:
+            if k < count:
                 free -= power
-            elif free > 0.02 * size and power > best_gain * free:
-                best, best_gain = g, power / free
-    for axis in range(grid.shape[1]):
-        directions[others, axis] = grid[best, axis]
+            else:
+                scores[g] = power / free if free > 0.02 * size else 0.0
+
+
+@kernel
+def _highest(scores: Floats) -> int:
+    best = 0
+    for g in range(len(scores)):
+        if scores[g] > scores[best]:
+            best = g
+    return best
+
+
+@kernel
+def _move_last(directions: Floats, to: Floats) -> None:
+    for axis in range(len(to)):
+        directions[-1, axis] = to[axis]
+
+
+@kernel
+def _apart(phases: Floats, one: Floats, other: Floats) -> float:
+    """The mean square of the difference in phase between two directions, unwrapped: under 1 within a lobe."""
+    total = 0.0
+    for m in range(len(phases)):
+        phase = 0.0
+        for axis in range(len(one)):
+            phase += phases[m, axis] * (one[axis] - other[axis])
+        total += phase**2
+    return total / len(phases)
+
+
+@kernel
+def _try_rivals(
+    response: Complexes, noise: float, phases: Floats, grid: Floats, scores: Floats, directions: Floats, misfit: float
+) -> tuple[float, float]:
+    """Move the last ray to another lobe if that fits better. Returns the misfit, and the variance that rivals add.
+
+    Of lobes that fit alike, the one nearest to the middle of the grid is taken: a line's broadside.
+    """
+    basis, rest = np.empty((MOST_RAYS, len(response)), np.complex128), np.empty(len(response), np.complex128)
+    gains, trial = np.empty(MOST_RAYS, np.complex128), directions.copy()
+    least, doubt, middle = _RIVAL * scores[_highest(scores)], 0.0, np.zeros(grid.shape[1])
+    tried, freedom = directions[-1], 2 * len(response) - directions.size - 2 * len(directions)
+    for _ in range(_MOST_RIVALS):
+        for g in range(len(grid)):
+            if scores[g] > least and _apart(phases, grid[g], tried) < 1:
+                scores[g] = 0
+        best = _highest(scores)
+        if not scores[best] > least:
+            break
+        tried = grid[best]
+        _copy(directions, trial)
+        _move_last(trial, tried)
+        rival = _refine(response, phases, trial, basis, rest, gains)[0]
+        worse = (rival - misfit) / _variance(noise, min(misfit, rival), freedom)
+        if _apart(phases, trial[-1], directions[-1]) > 1:
+            step = 0.0
+            for axis in range(grid.shape[1]):
+                step += (trial[-1, axis] - directions[-1, axis]) ** 2
+            doubt = max(doubt if worse > -5 else 0.0, step / (1 + np.exp(min(abs(worse), 50.0))))
+        nearer = _apart(phases, trial[-1], middle) < _apart(phases, directions[-1], middle)
+        if rival - misfit < (1e-4 * misfit + 1e-9 * _energy(response)) * (1 if nearer else -1):
+            _copy(trial, directions)
+            misfit = rival
+    return misfit, doubt
+
+
+@kernel
+def _copy(source: Floats, target: Floats) -> None:
+    for k in range(len(source)):
+        for axis in range(source.shape[1]):
+            target[k, axis] = source[k, axis]
 
 
 @kernel
@@ -154,6 +227,7 @@ def _refine(
     slopes, trial = np.empty((unknowns, size), np.complex128), directions.copy()
     curvature, gradient = np.empty((unknowns, unknowns)), np.empty(unknowns)
     misfit, damping = _project(response, phases, directions, basis, rest, gains), 1e-4
+    stride = 1.0  # a large misfit, as in a fade, makes the curvature too high and the steps too short
     for _ in range(30):
         for i in range(unknowns):
             _steer(phases, directions[i // axes], slopes[i])
@@ -164,28 +238,30 @@ def _refine(
             gradient[i] = _real_product(slopes[i], rest)
             for j in range(i + 1):
                 curvature[i, j] = curvature[j, i] = _real_product(slopes[i], slopes[j])
-        inverse, longest = _invert(curvature, damping), 0.0
+        inverse, longest, promised = _invert(curvature, damping), 0.0, 0.0
         for k in range(count):
             radius = 0.0
             for axis in range(axes):
                 trial[k, axis] = directions[k, axis]
                 for j in range(unknowns):
-                    trial[k, axis] += inverse[k * axes + axis, j] * gradient[j]
+                    trial[k, axis] += stride * inverse[k * axes + axis, j] * gradient[j]
                 radius += trial[k, axis] ** 2
             for axis in range(axes):
                 trial[k, axis] /= max(1.0, np.sqrt(radius))
                 longest = max(longest, abs(trial[k, axis] - directions[k, axis]))
+                promised += 2 * (trial[k, axis] - directions[k, axis]) * gradient[k * axes + axis]
         if not longest > 1e-5:
             break
         tried = _project(response, phases, trial, basis, rest, gains)
         if tried < misfit:
-            settled, misfit, damping = tried > 0.9999 * misfit, tried, damping / 5
-            for i in range(unknowns):
-                directions[i // axes, i % axes] = trial[i // axes, i % axes]
+            short = misfit - tried > 0.8 * promised  # the slope had hardly eased
+            stride *= 2 if short else 1
+            settled, misfit, damping = tried > 0.9999 * misfit and not short, tried, damping / 5
+            _copy(trial, directions)
             if settled:
                 break
         else:
-            damping = 10 * max(damping, 0.01)
+            damping, stride = 10 * max(damping, 0.01), 1.0
             _project(response, phases, directions, basis, rest, gains)
     return misfit, curvature
 
@@ -217,8 +293,10 @@ def _invert(matrix: Floats, damping: float) -> Floats:
 
 
 @kernel
-def _describe(directions: Floats, gains: Complexes, curvature: Floats, variance: float, rays: Floats) -> None:
-    """Fill `rays`, strongest first. The covariance is Cramér and Rao's, with the misfit counted as noise."""
+def _describe(
+    directions: Floats, gains: Complexes, curvature: Floats, variance: float, doubts: Floats, rays: Floats
+) -> None:
+    """Fill `rays`, strongest first. The covariance is Cramér and Rao's, plus the doubt that other lobes raise."""
     count, axes = directions.shape
     covariance = _invert(curvature, 1e-9)
     for k in range(count):
@@ -229,6 +307,6 @@ def _describe(directions: Floats, gains: Complexes, curvature: Floats, variance:
         rays[rank, POWER] = power
         for axis in range(axes):
             rays[rank, U + axis] = directions[k, axis]
-            rays[rank, VAR_U + axis] = covariance[k * axes + axis, k * axes + axis] * variance / 2
+            rays[rank, VAR_U + axis] = covariance[k * axes + axis, k * axes + axis] * variance / 2 + doubts[k]
         if axes == 2:
             rays[rank, COV_UV] = covariance[2 * k, 2 * k + 1] * variance / 2

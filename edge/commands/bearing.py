@@ -32,7 +32,8 @@ def command(file: Path, board_path: Path) -> None:
             common = common_signal(samples.blocks(capture, advance), samples.channels)
             if common.strangers:
                 which = "channel" + "s" * (len(common.strangers) > 1) + " " + ", ".join(map(str, common.strangers))
-                log.warning("capture %d has no bearing: %s dead or out of step", number, which)
+                cause = f"{which} dead or out of step" if capture.count else "it holds no samples"
+                log.warning("capture %d has no bearing: %s", number, cause)
                 emit({"capture": number, "bearing": None, "spread": None, "rays": 0})
                 continue
             rays = aperture(capture.frequency).rays(common.response / offset_gains(array), common.noise)

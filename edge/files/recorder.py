@@ -12,7 +12,7 @@ from edge.errors import InputError
 from edge.files.frames import FrameWriter
 from edge.files.profile import profile_text
 from edge.files.recording import ARRAY, BOARD, RSSI, SIGNALS, SITE
-from edge.files.sigmf import DATATYPES
+from edge.files.sigmf import DATATYPES, EXTENSION, INSTANTS
 from edge.files.signals import write_signals
 from edge.files.strengths import write_strengths
 from edge.files.text import failure
@@ -38,8 +38,8 @@ class Recorder:
             folder.mkdir(parents=True, exist_ok=True)
             if any(folder.iterdir()):
                 raise InputError(f"{folder}: not empty; name a new folder")
-            (folder / BOARD).write_text(profile_text(board), encoding="utf-8")
-            (folder / SITE).write_text(profile_text(site), encoding="utf-8")
+            self._replace(BOARD, profile_text(board))
+            self._replace(SITE, profile_text(site))
             self._signals = (folder / SIGNALS).open("w", encoding="utf-8", newline="")
             self._data = (folder / ARRAY).with_suffix(".sigmf-data").open("wb")
             write_signals(self._signals, [])
@@ -77,14 +77,17 @@ class Recorder:
                 "core:sample_rate": reading.rate,
                 "core:num_channels": reading.iq.shape[1],
                 "core:recorder": f"crosswalk {__version__}",
+                "core:extensions": [EXTENSION],
             }
-        if not (reading.follows and self._captures):
+        if not (reading.follows and self._captures and reading.centre == self._captures[-1]["core:frequency"]):
             self._next_index = max(round(reading.time * reading.rate), self._next_index + bool(self._captures))
             place = {"core:sample_start": self._written, "core:global_index": self._next_index}
             self._captures.append(place | {"core:frequency": reading.centre})
         self._data.write(reading.iq.tobytes())
         self._written += len(reading.iq)
         self._next_index += len(reading.iq)
+        if self._written == len(reading.iq):
+            self.sync()  # samples without metadata could not be opened
 
     def sync(self) -> None:
         if self._frames:
@@ -93,9 +96,14 @@ class Recorder:
             file.flush()
             os.fsync(file.fileno())
         if self._head:
-            draft = self._folder / f".{ARRAY}.new"
-            with draft.open("w", encoding="utf-8") as meta:
-                json.dump({"global": self._head, "captures": self._captures, "annotations": []}, meta)
-                meta.flush()
-                os.fsync(meta.fileno())
-            draft.replace(self._folder / ARRAY)
+            head = self._head | {INSTANTS: self._written}
+            self._replace(ARRAY, json.dumps({"global": head, "captures": self._captures, "annotations": []}))
+
+    def _replace(self, name: str, text: str) -> None:
+        """A power cut leaves the old file or the new one, never a part."""
+        draft = self._folder / f".{name}.new"
+        with draft.open("w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(self._folder / name)

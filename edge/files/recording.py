@@ -14,6 +14,7 @@ from edge.files.profile import read_profile
 from edge.files.sigmf import Progress, Sigmf
 from edge.files.signals import read_signals
 from edge.files.strengths import read_strengths
+from edge.files.text import size_of
 from edge.files.tracks import read_tracks
 from edge.profiles.board import Array, Board
 from edge.profiles.site import Site
@@ -67,7 +68,8 @@ def open_recording(folder: Path) -> Recording:
         present = {path.name.lower(): path for path in sorted(folder.iterdir())}
     except OSError as error:
         raise InputError(f"{folder}: not a recording folder: {(error.strerror or '').lower()}") from None
-    has_array = ARRAY in present or "array.sigmf-data" in present
+    # A recorder that lost power before its first samples leaves an empty data file and no metadata.
+    has_array = ARRAY in present or ("array.sigmf-data" in present and size_of(present["array.sigmf-data"]) > 0)
     if not (has_array or present.keys() & {BOARD, SITE, SIGNALS, RSSI, TRACKS, FRAMES}):
         raise InputError(f"{folder}: not a recording: it holds no {SITE}, {BOARD}, {ARRAY} or {SIGNALS}")
     board = read_profile(present[BOARD], Board) if BOARD in present else Board()

@@ -21,6 +21,12 @@ log = logging.getLogger(__name__)
 MOST_MEGABYTES = 64  # of metadata: some 500,000 captures. The samples have no limit
 DATATYPES: dict[str, np.dtype[Any]] = {"cu8": np.dtype("u1"), "ci16_le": np.dtype("<i2"), "cf32_le": np.dtype("<f4")}
 _BLOCK_BYTES = 1 << 19  # stays in the second-level cache between the read and the filter
+_USUAL_LEVELS = (1e-10, 1e4)  # floats in this range leave the receiver's single precision room on both sides
+
+# Our SigMF extension, whose version is that of the recording's format. It has one field: how many instants the
+# metadata describes.
+EXTENSION = {"name": "crosswalk", "version": "1.0.0", "optional": True}
+INSTANTS = "crosswalk:instants"
 
 Progress = Callable[[float], None]  # is told of each amount of work that is done
 
@@ -48,7 +54,10 @@ class Sigmf:
         self.rate = self._number(head, "global", "core:sample_rate", 1, 1e10)
         self.channels = self._whole(head, "global", "core:num_channels", 1, MOST_CHANNELS, default=1)
         self._instant_bytes = 2 * self.channels * self.dtype.itemsize
-        self.captures = self._captures(meta["captures"])
+        self._check_layout(head, meta["captures"])
+        described = self._whole(head, "global", INSTANTS, 0, 2**62) if INSTANTS in head else None
+        self.captures = self._captures(meta["captures"], described)
+        self._exponent = self._rescaling() if self.dtype.kind == "f" and self.captures else 0
 
     @property
     def instants(self) -> int:
@@ -75,6 +84,9 @@ class Sigmf:
                     block = buffer[: capture.count - done]
                     if file.readinto(block.data) != block.nbytes:
                         raise InputError(f"{self.data}: the file shrank while it was read")
+                    if self._exponent:
+                        with np.errstate(all="ignore"):
+                            np.ldexp(block, self._exponent, out=block)
                     time = (capture.index + done) / self.rate
                     yield Samples(time, block, self.rate, capture.frequency, follows or done > 0)
                     progress(len(block))
@@ -92,8 +104,32 @@ class Sigmf:
             raise InputError(f"{self.path}: not SigMF metadata: no `captures` list of objects")
         return meta
 
-    def _captures(self, rows: list[dict[str, Any]]) -> list[Capture]:
+    def _check_layout(self, head: dict[str, Any], captures: list[dict[str, Any]]) -> None:
+        """Refuse what would otherwise be misread without a word."""
+        for key in ("core:offset", "core:trailing_bytes", "core:header_bytes"):
+            if any(row.get(key) for row in (head, *captures)):
+                raise InputError(f"{self.path}: {key} is not supported; it must be 0 or absent")
+        for extension in head["core:extensions"] if isinstance(head.get("core:extensions"), list) else []:
+            ours = isinstance(extension, dict) and extension.get("name") == EXTENSION["name"]
+            if ours and not str(version := extension.get("version")).startswith("1."):
+                raise InputError(f"{self.path}: this release reads recordings of version 1, not {version!r:.40}")
+
+    def _rescaling(self) -> int:
+        """The power of two that brings the typical float into the usual range. Floats have no full scale."""
+        try:
+            values = np.memmap(self.data, self.dtype, "r", shape=(size_of(self.data) // self.dtype.itemsize,))
+        except OSError as error:
+            raise failure(self.data, error) from None
+        probes = np.abs(values[:: len(values) // 1000 | 1])
+        probes = probes[np.isfinite(probes)]
+        level = float(np.quantile(probes[probes > 0], 0.5, method="lower")) if probes.any() else 1.0
+        return round(math.log2(np.clip(level, *_USUAL_LEVELS) / level))
+
+    def _captures(self, rows: list[dict[str, Any]], described: int | None) -> list[Capture]:
         held, spare = divmod(size_of(self.data), self._instant_bytes)
+        # Samples written after the metadata may belong to captures that it does not list, so they have no time.
+        cut = spare > 0 or described not in (None, held)
+        held = held if described is None else min(held, described)
         marks: list[tuple[int, int, float]] = []
         for number, row in enumerate(rows):
             place = f"capture {number}"
@@ -115,7 +151,7 @@ class Sigmf:
         ]
         if not captures and marks:
             log.warning("%s is cut short: it holds no samples", self.data)
-        elif spare or len(captures) < len(marks):
+        elif cut or len(captures) < len(marks):
             end = (captures[-1].index + captures[-1].count) / self.rate if captures else 0
             log.warning("%s is cut short at %.3f s; what comes before is used", self.data, end)
         return captures

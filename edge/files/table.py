@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from edge.errors import InputError
@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 MOST_MEGABYTES = 32
 _HEADER_WITHIN = 50  # lines
+_DELIMITERS = ",;\t|"
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -55,14 +56,21 @@ def read_rows(path: Path, columns: tuple[str, ...]) -> Iterator[Row]:
     if not text.strip():
         log.warning("%s is empty", path)
         return
+    if "\n" not in text and any(mark.join(columns)[:-1].startswith(fold(text)) for mark in _DELIMITERS):
+        log.warning("%s is cut short inside its header", path)
+        return
     skipped, delimiter, header = _find_header(path, text, columns)
     places = {column: header.index(column) for column in columns}
-    lines = text.count("\n") + 1
-    reader = csv.reader(islice(io.StringIO(text), skipped, None), delimiter=delimiter, skipinitialspace=True)
+    lines, done = text.count("\n") + 1, skipped
+    # An empty line is added, which only a quote that is never closed can swallow.
+    source = chain(islice(io.StringIO(text), skipped, None), ["\n"])
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            line, cells = skipped + reader.line_num, [cell.strip() for cell in cells]
-            if not any(cells) or cells[0].startswith("#") or [fold(cell) for cell in cells] == header:
+            line, done, cells = done + 1, skipped + reader.line_num, [cell.strip() for cell in cells]
+            if done > lines - text.endswith("\n") and line < min(done, lines):
+                raise InputError(f"{path}, line {line}: a quote is never closed")
+            if _not_data(cells, header):
                 continue
             found = {column: cells[place] if place < len(cells) else "" for column, place in places.items()}
             row = Row(path, line, found, unfinished=line == lines)
@@ -72,14 +80,20 @@ def read_rows(path: Path, columns: tuple[str, ...]) -> Iterator[Row]:
                 )
             yield row
     except csv.Error as error:
-        raise InputError(f"{path}, line {skipped + reader.line_num}: {error}") from None
+        raise InputError(f"{path}, line {done + 1}: {error}") from None
+
+
+def _not_data(cells: list[str], header: list[str]) -> bool:
+    """An empty row, a comment, or the header again where files were joined. A name may start with `#` too."""
+    comment = any(cells) and cells[0].startswith("#") and (header[0] == "time" or not any(cells[1:]))
+    return not any(cells) or comment or [fold(cell.lstrip("\ufeff")) for cell in cells] == header
 
 
 def _find_header(path: Path, text: str, columns: tuple[str, ...]) -> tuple[int, str, list[str]]:
     """How many lines to skip, the delimiter, and the folded names of all columns."""
     nearest: tuple[int, list[str]] = (1, list(columns))
     for number, line in enumerate(islice(io.StringIO(text), _HEADER_WITHIN), 1):
-        for delimiter in ",;\t|":
+        for delimiter in _DELIMITERS:
             header = [
                 fold(cell) for cell in next(csv.reader([line[:4096]], delimiter=delimiter, skipinitialspace=True))
             ]

@@ -55,7 +55,9 @@ def _decode(path: Path, data: bytes) -> str:
     if encoding is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        return data.decode(encoding or "utf-8")
+        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+        text = decoder.decode(data if encoding not in (None, "utf-8") else data.rstrip(b"\0"))
+        return text + "\N{REPLACEMENT CHARACTER}" * any(decoder.getstate()[0])  # the file was cut inside a letter
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding is None:

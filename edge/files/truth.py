@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from edge.errors import InputError
 from edge.files.signals import CrossingNames, as_text
 from edge.files.table import read_rows
 from edge.profiles.site import Site
@@ -37,6 +38,9 @@ def read_truth(path: Path, site: Site) -> list[Truth]:
     names = CrossingNames(site)
     rows = []
     for row in read_rows(path, _COLUMNS):
-        along, x, y = (row.number(column) for column in ("along", "x", "y"))
-        rows.append(Truth(row.number("time"), row.text("tag"), names.of(row), along, x, y, row.number("sent") > 0))
+        try:
+            time, along, x, y, sent = (row.number(column) for column in ("time", "along", "x", "y", "sent"))
+            rows.append(Truth(time, row.text("tag"), names.of(row), along, x, y, sent > 0))
+        except InputError as error:
+            row.drop_if_unfinished(error)
     return sorted(rows, key=lambda row: row.time)

@@ -29,8 +29,10 @@ def place(source: Path, files: dict[str, str], root: Path) -> None:
         (root / where).chmod(0o755 if data.startswith(b"#!") else 0o644)
 
 
-def lay_system(root: Path) -> None:
+def lay_system(root: Path, board: str = "pi4") -> None:
     place(SHIPPED / "unit", SYSTEM, root)
+    if (SHIPPED / f"unit/{board}.conf").exists():
+        place(SHIPPED / "unit", {f"{board}.conf": "etc/systemd/system/crosswalk.service.d/board.conf"}, root)
 
 
 def lay_home(root: Path, release: Release, files: Path) -> Home:

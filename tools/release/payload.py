@@ -1,6 +1,7 @@
 """A release's files: this checkout and all its libraries as aarch64 wheels, to run on the unit's own Python."""
 
 import compileall
+import hashlib
 import os
 import re
 import shutil
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 import zipfile
 from importlib.metadata import distributions
 from pathlib import Path
@@ -23,6 +25,7 @@ PYTHONS = {"pi4": "3.11", "pi5": "3.13", "orin-nano": "3.12"}
 
 # pip takes each tag literally, and with too few it quietly picks old versions. 2.35 is Ubuntu 22.04's C library.
 _PLATFORMS = ["manylinux2014_aarch64", *(f"manylinux_2_{minor}_aarch64" for minor in range(17, 36))]
+_LGPIO_WHEELS = ("3.11", "3.12")  # with a later Python, Raspberry Pi OS has its own python3-lgpio
 _COMMAND = """#!/bin/sh
 PYTHONPATH=$(readlink -f "${{0%/*}}/../lib")
 export PYTHONPATH PYTHONDONTWRITEBYTECODE=1 PYTHONNOUSERSITE=1
@@ -39,24 +42,14 @@ def describe(board: str, python: str = "") -> Release:
 
 
 def build(release: Release, folder: Path) -> None:
-    """Into a new folder. Libraries come at the versions that are installed here, and so were tested."""
-    library = folder / "lib"
+    """Into a new folder."""
     with tempfile.TemporaryDirectory() as scratch:
         _pip("wheel", "--no-deps", "--wheel-dir", scratch, str(CHECKOUT))
-        pins = Path(scratch, "pins.txt")
-        pins.write_text("".join(f"{d.name}=={d.version}\n" for d in distributions() if d.name != "crosswalk-edge"))
-        options = ["--target", str(library), "--only-binary", ":all:", "--no-compile", "--constraint", str(pins)]
-        options += ["--python-version", release.python, *(f"--platform={tag}" for tag in _PLATFORMS)]
-        drivers = ["lgpio"] if release.python == "3.11" else []  # no later wheels; Raspberry Pi OS has its own
-        _pip("install", *options, "--no-warn-conflicts", f"{next(Path(scratch).glob('*.whl'))}[all]", *drivers)
-    # Scripts and this record hold paths of the builder's.
-    for unused in (library / "bin", *library.rglob("tests")):
-        shutil.rmtree(unused, ignore_errors=True)
-    for record in library.glob("*.dist-info/direct_url.json"):
-        record.unlink()
-    if release.python == "{}.{}".format(*sys.version_info):  # the unit cannot write to its slot
-        mode = PycInvalidationMode.UNCHECKED_HASH
-        compileall.compile_dir(library, stripdir=str(folder), quiet=2, invalidation_mode=mode)
+        wheel = next(Path(scratch).glob("*.whl"))
+        with zipfile.ZipFile(wheel) as archive:
+            archive.extractall(folder / "lib")
+        _compile(folder / "lib", release.python)
+        shutil.copytree(_libraries(wheel, release.python), folder / "lib", dirs_exist_ok=True)
     (folder / "bin").mkdir()
     (folder / "bin/crosswalk").write_text(_COMMAND.format(python=release.python))
     (folder / "bin/crosswalk").chmod(0o755)
@@ -67,6 +60,37 @@ def pack(folder: Path, path: Path) -> None:
         for file in sorted(folder.rglob("*")):
             if file.is_file():
                 archive.write(file, file.relative_to(folder))
+
+
+def _libraries(wheel: Path, python: str) -> Path:
+    """What the wheel needs, at the versions that are installed here and so were tested. Kept until those change."""
+    pins = "".join(sorted(f"{d.name}=={d.version}\n" for d in distributions() if d.name != "crosswalk-edge"))
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
+    wanted = f"{project['dependencies']} {project['optional-dependencies']} {pins}"
+    kept = CHECKOUT / "build/libraries" / f"{python}-{hashlib.sha256(wanted.encode()).hexdigest()[:12]}"
+    if not kept.exists():
+        for stale in kept.parent.glob(f"{python}-*"):
+            shutil.rmtree(stale)
+        draft, constraints = kept.with_name(f"{kept.name}.new"), wheel.with_name("pins.txt")
+        constraints.write_text(pins)
+        options = ["--target", str(draft), "--only-binary", ":all:", "--no-compile", "--constraint", str(constraints)]
+        options += ["--python-version", python, *(f"--platform={tag}" for tag in _PLATFORMS)]
+        drivers = ["lgpio"] if python in _LGPIO_WHEELS else []
+        _pip("install", *options, "--no-warn-conflicts", f"{wheel}[all]", *drivers)
+        with zipfile.ZipFile(wheel) as archive:
+            ours = {draft / name.partition("/")[0] for name in archive.namelist()}
+        for unused in (*ours, draft / "bin", *draft.rglob("tests")):  # the scripts name the builder's Python
+            shutil.rmtree(unused, ignore_errors=True)
+        _compile(draft, python)
+        draft.rename(kept)
+    return kept
+
+
+def _compile(folder: Path, python: str) -> None:
+    """The unit cannot write to its slot, so without this it parses every module at each start."""
+    if python == "{}.{}".format(*sys.version_info):
+        mode = PycInvalidationMode.UNCHECKED_HASH
+        compileall.compile_dir(folder, stripdir=str(folder), quiet=2, invalidation_mode=mode)
 
 
 def _pip(*words: str) -> None:

@@ -33,7 +33,7 @@ def provision(unit: Remote, release: Release, config: Path, build: Callable[[Rel
         scratch = Path(name)
         kit = scratch / "kit"
         build(release, scratch / "release")
-        lay_system(kit / "system")
+        lay_system(kit / "system", release.board)
         lay_home(scratch, release, scratch / "release").folder.rename(kit / "home")
         shutil.copyfile(SHIPPED / "unit/provision", kit / "provision")
         (kit / "config").mkdir()

@@ -19,8 +19,8 @@ MOST_ANTENNAS = 16  # whose shadows are remembered for one tag
 _UNSEEN = 2.0  # before any reading, an unseen carrier is as likely as this many of those in view
 _STRANGERS = 0.01  # unseen people to the square metre who may step into view in the carrier's place
 _ENTRY_REACH = 1.2  # metres between a stray and a new track that may be the same person
-_SLIP_RATE = 0.003  # a second: the track goes on, but without the carrier
-_DOUBT_RATE = 0.0003  # a second, for each track: all that was believed is wrong. It bounds the time to mend a mistake
+_SLIP_RATE = 3e-4  # a second: the track goes on, but without the carrier
+_DOUBT_RATE = 3e-5  # a second, for each track: all that was believed is wrong. It bounds the time to mend a mistake
 _FRESH = 32  # strays that are scattered anew at each resampling, for the same reason
 _RESAMPLE_EVERY = 2.0  # seconds at most
 _FIX_TIME = 2.0  # seconds for which the array's error lasts
@@ -64,7 +64,7 @@ class Belief:
             self._resample(_SLIP_RATE * min(time - self._resampled, 10.0) * self.shares, time - self._resampled)
         if moment.serials != self._serials:
             self._change_tracks(moment)
-        strays.wander(self._motion[:STRAYS], seconds, self._dice)
+        strays.wander(self._motion[:STRAYS], seconds, strays.TURN_RATE * seconds, self._dice.random((STRAYS, 3)))
         self._motion[STRAYS:] = moment.motion
         flow = moment.rates * seconds
         flow *= self.shares[:, None] / (1 + flow.sum(axis=1, keepdims=True))

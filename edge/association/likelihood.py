@@ -13,6 +13,7 @@ from edge.readings import Floats
 
 NEAREST = 0.7  # metres; the tag is somewhere on a body, so it is never known to be closer
 SHADOW_TIME = 20.0  # seconds in which a shadow changes even if the tag stands still
+JITTER = 0.25  # metres a second that a tracker's noise gives to someone who stands
 GAIN_TIME = 120.0  # seconds in which the gain changes, as the carrier turns
 # Fading is lopsided: most readings are a little over the mean, a few far under it. Share, mean and spread of each.
 CLEAR = (0.8, 0.22, 0.72)
@@ -76,7 +77,7 @@ def age(seconds: float, lengths: Floats, gain_variance: float, motion: Floats, g
     kept_gain = math.exp(-2 * seconds / GAIN_TIME)
     for h in range(len(motion)):
         gains[h, 1] = gain_variance + kept_gain * (gains[h, 1] - gain_variance)
-        speed = math.sqrt(motion[h, 2] ** 2 + motion[h, 3] ** 2)
+        speed = math.sqrt(max(motion[h, 2] ** 2 + motion[h, 3] ** 2 - JITTER**2, 0.0))
         for antenna in range(len(lengths)):
             kept = math.exp(-seconds * (speed / lengths[antenna] + 1 / SHADOW_TIME))
             shadows[antenna, h, 0] *= kept

@@ -85,4 +85,4 @@ def _shares(covariance: Complexes, count: int) -> Floats:
     # Channels that slipped together lend each other a share, so weak ones are judged against the strong alone.
     strong = shares > 0.1 * shares.max()
     loadings = np.sqrt(levels[-1]) * vectors[:, -1] * strong
-    return np.where(strong, shares, (np.abs(coherence @ loadings) / np.sum(np.abs(loadings) ** 2)) ** 2)
+    return np.asarray(np.where(strong, shares, (np.abs(coherence @ loadings) / np.sum(np.abs(loadings) ** 2)) ** 2))

@@ -5,7 +5,7 @@ import os
 from contextlib import ExitStack, closing
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self, TextIO
+from typing import IO, Any, Self, TextIO
 
 from edge import __version__
 from edge.errors import InputError
@@ -92,7 +92,8 @@ class Recorder:
     def sync(self) -> None:
         if self._frames:
             self._frames.sync()
-        for file in filter(None, (self._data, self._signals, self._strengths)):
+        files: tuple[IO[Any] | None, ...] = (self._data, self._signals, self._strengths)
+        for file in filter(None, files):
             file.flush()
             os.fsync(file.fileno())
         if self._head:

@@ -31,7 +31,7 @@ class Presence:
         if sums[ON_ROAD] > _STEPS_OUT or sums[IN_LANE] > _MAY_BE_IN_LANE or (held and sums[HOLD]):
             self.until = time + max(sums[HOLD], _LEAST_HOLD)
         else:
-            # An echo can make another crossing look likelier for a while; someone surely on this one gets to finish.
+            # An echo can favour another crossing for a while; someone who was likely on this one gets to finish.
             self.until = min(self.until, max(time, self._expected) if sums[HERE] < 0.5 else time)
         if sums[AT_KERB] < _LEAVES or time - self._heard > _SILENCE:
             self._waiting_since = None
@@ -40,7 +40,7 @@ class Presence:
         along, length = sums[MIDDLE], self.crossing.length
         self._heard, self._across_by = time, cautious(time, sums[ETA])
         self._surely = sums[ON_ROAD] > 0.9 and 1 < along < length - 1
-        if self._surely:
+        if sums[IN_LANE] > 0.6:
             self._expected = time + sums[ETA]
         if not self.stay and self.until > time and sums[ON_ROAD] > sums[HERE] / 2 and 0 < along < length:
             waited = time - self._arrived if self._arrived > self.finished else 0.0

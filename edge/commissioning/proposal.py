@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from edge.commissioning.amend import amended
 from edge.errors import InputError
 from edge.files.geojson import SUFFIXES, read_geojson
-from edge.files.profile import _explain, profile_text, read_profile
+from edge.files.profile import explain, profile_text, read_profile
 from edge.profiles.board import Array, Board
 from edge.profiles.site import Crossing, Site
 
@@ -76,7 +76,7 @@ def _mounted(
         return Site.model_validate(site.model_dump(by_alias=True, exclude_unset=True) | {"array": mount})
     except ValidationError as error:
         where = f"{path}, with the options given" if trial != Trial() else path
-        raise InputError(f"{where}: {_explain(error.errors()[0])}") from None
+        raise InputError(f"{where}: {explain(error.errors()[0])}") from None
 
 
 def _facing(place: tuple[float, float], crossings: tuple[Crossing, ...]) -> float:

@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from edge.errors import InputError
-from edge.files.profile import _explain
+from edge.files.profile import explain
 from edge.files.text import read_text
 from edge.profiles.site import Crossing, Point, Site
 from edge.profiles.table import fold
@@ -147,7 +147,7 @@ def _crossing(line: _Feature, name: str, origin: Point, kerbs: set[Point]) -> Cr
     try:
         crossing = Crossing.model_validate({"name": name, "kerbs": (points[0], points[-1])} | width)
     except ValidationError as error:
-        raise InputError(f"{line.where}: {_explain(error.errors()[0])}") from None
+        raise InputError(f"{line.where}: {explain(error.errors()[0])}") from None
     if (bend := max(abs(crossing.locate(*point)[1]) for point in points)) > _STRAIGHT:
         log.warning("%s: bends by %.1f m but is taken as straight; draw each leg as a crossing", line.where, bend)
     return crossing

@@ -30,12 +30,12 @@ def read_profile(path: Path, model: type[T]) -> T:
     try:
         return model.model_validate(tomllib.loads(read_text(path, MOST_MEGABYTES)))
     except ValidationError as error:
-        raise InputError(f"{path}: {_explain(error.errors()[0])}") from None
+        raise InputError(f"{path}: {explain(error.errors()[0])}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
 
 
-def _explain(error: ErrorDetails) -> str:
+def explain(error: ErrorDetails) -> str:
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
     cause = _CAUSES.get(error["type"]) or error["msg"].removeprefix("Value error, ").replace("Input should", "must")
     cause = cause.replace("Tuple should", "must").replace("String should", "must").replace(" after validation", "")

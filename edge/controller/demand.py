@@ -1,4 +1,4 @@
-"""What each output should be now: the core's requests while the unit sees, and the failure state otherwise."""
+"""What each output should be now: the core's requests, and the failure state while the unit is blind or stalled."""
 
 import math
 
@@ -28,6 +28,8 @@ class Demand:
         return ["the unit has stalled, so the outputs are in their failure state"] if self.stalled(now) else []
 
     def wants(self, crossing: Served, what: str, now: float) -> bool:
-        if self.blind or self.stalled(now):
-            return (crossing.call_failure if what == "call" else crossing.extend_failure) == "on"
-        return (fold(crossing.name), what) in self._asked
+        """A blind unit may still have a sensor that works, so its requests pass. A stalled one's are stale."""
+        on_failure = (crossing.extend_failure if what == "extend" else crossing.call_failure) == "on"
+        if self.stalled(now):
+            return on_failure
+        return (self.blind and on_failure) or (fold(crossing.name), what) in self._asked

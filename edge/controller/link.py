@@ -22,7 +22,7 @@ class Link(Protocol):
         """Turn one request on or off."""
 
     def blind(self, blind: bool) -> None:
-        """While the unit cannot see, each output takes its failure state."""
+        """While the unit cannot see, each output whose failure state is on stays on."""
 
     def beat(self) -> None:
         """The core has just advanced. Called about four times a second."""

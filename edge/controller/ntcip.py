@@ -123,7 +123,9 @@ class NtcipLink:
             roles = ["extend"] if self._demand.wants(crossing, "extend", now) else []
             if self._demand.wants(crossing, "call", now):
                 calling.add(crossing.name)
-                roles += ["call", "alternate"]  # alternate times are granted only if asked for before walk
+                roles.append("call")
+                if self._demand.wants(crossing, "longer", now):
+                    roles.append("alternate")  # alternate times are granted only if asked for before walk
                 if "call" not in usable:
                     bits.add(mib.bit(mib.PED_CALL, crossing.phase))
             bits |= {mib.bit(mib.ACTUATION, usable[role]) for role in roles if role in usable}

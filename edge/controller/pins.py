@@ -44,6 +44,8 @@ class Pins:
     def __init__(self, factory: Callable[[], Any]) -> None:
         with _blame("the GPIO chip did not open; check this user's access to /dev/gpiochip*"):
             self._factory = factory()
+        # gpiozero's local factories share one table of pins, so closing one would release the others' too.
+        self._factory.pins = {}
         self._devices: dict[int, Any] = {}
         self._written: dict[int, bool] = {}
 

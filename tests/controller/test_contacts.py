@@ -7,8 +7,10 @@ import sys
 import pytest
 
 from edge.controller import open_link, probe
+from edge.controller.pins import Pins, load_factory
 from edge.errors import DeviceError
 from edge.events import Request
+from edge.profiles.controller import Contact
 from tools.standins.server import until
 
 pins = pytest.importorskip("tools.standins.pins", reason="needs the extra gpio")
@@ -38,7 +40,7 @@ def outputs(header):
     return header.level(CALL), header.level(EXTEND)
 
 
-def test_requests_reach_their_pins_at_once_and_blindness_overrides_them(header, start, junction):
+def test_requests_reach_their_pins_at_once_and_blindness_adds_the_failure_state(header, start, junction):
     unit = start(junction(contacts=WIRING))
     assert outputs(header) == (False, False)  # blind: no call, and someone may be on the road
     unit.blind(False)
@@ -47,7 +49,7 @@ def test_requests_reach_their_pins_at_once_and_blindness_overrides_them(header, 
     unit.ask("extend", crossing="south")
     assert outputs(header) == (True, True)
     unit.blind(True)
-    assert outputs(header) == (False, False)
+    assert outputs(header) == (True, False)  # another sensor may still see who waits
     unit.blind(False)
     unit.ask("extend")
     assert outputs(header) == (True, False)
@@ -76,6 +78,16 @@ def test_a_stalled_core_stops_the_heartbeat_and_fails_the_outputs(header, start,
     unit.beating = True
     unit.reports(True)
     until(lambda: outputs(header) == (True, True))
+
+
+def test_closing_other_pins_leaves_the_contacts_driven(header, start, junction):
+    unit = start(junction(contacts=WIRING))
+    lamp = Pins(load_factory(None))
+    lamp.write(Contact(pin=12), True)
+    lamp.close()
+    assert (header.level(12), *outputs(header)) == (None, False, False)
+    unit.ask("call")
+    assert header.level(CALL)
 
 
 def test_lamps_become_signals(header, start, junction):

@@ -59,6 +59,8 @@ def test_requests_change_our_bits_and_no_others(snmpd, site, start, version):
     snmpd.put(f"{ACTUATION}.2", 1)  # a centre writes back what it read a moment ago
     holds(snmpd, 0x80, 0, 0x40, 0)
     unit.ask("call")
+    holds(snmpd, 0x88, 0, 0x40, 0)
+    unit.ask("longer")
     holds(snmpd, 0x88, 0, 0x42, 0)
     unit.ask("call", crossing="south")
     unit.ask("extend")
@@ -91,7 +93,7 @@ def test_a_mute_controller_even_with_the_clock_set_back(snmpd, site, start, monk
     unit = start(site(timeout=1))
     unit.blind(False)
     unit.ask("call")
-    holds(snmpd, 8, 0, 2, 0)
+    holds(snmpd, 8, 0, 0, 0)
     monkeypatch.setattr(time, "time", lambda: 1e9)
     snmpd.freeze()
     unit.reports(False, "does not answer")
@@ -153,7 +155,7 @@ def test_a_stalled_core_fails_the_outputs(snmpd, site, start):
     unit = start(site(deadline=0.5))
     unit.blind(False)
     unit.ask("call")
-    holds(snmpd, 8, 0, 2, 0)
+    holds(snmpd, 8, 0, 0, 0)
     unit.beating = False
     holds(snmpd, 0, 0, 0, 1)
     assert unit.reports(False, "stalled")

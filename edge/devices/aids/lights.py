@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import closing, suppress
-from typing import Any
 
 from edge.assist.guide import KERBS, light_places
 from edge.controller.pins import Pins, load_factory
@@ -20,7 +19,7 @@ class Lights:
         self.pulse = False  # the heartbeat's level
         self._help, self._given = site.help, given
         self._wiring = [(crossing, site.help.at(crossing.name)) for crossing in site.crossings]
-        self._driver = load_factory(site.help.factory)
+        self._factory = load_factory(site.help.factory)
 
     async def run(self, works: Works) -> None:
         with closing(Pins(self._factory)) as pins:
@@ -44,12 +43,6 @@ class Lights:
                 pins.check(pin)
         timer = "; no heartbeat pin, so a killed unit would leave them lit" if self._help.heartbeat is None else ""
         works(f"{len(self._help.pins)} pins, not tried{timer}")
-
-    def _factory(self) -> Any:
-        factory = self._driver()
-        # gpiozero's local factories share one table of pins, so closing ours would release the controller's too.
-        factory.pins = {}
-        return factory
 
     def _darken(self, pins: Pins) -> None:
         for contact, _ in self._outputs():

@@ -24,9 +24,10 @@ class Cutter:
 
     def feed(self, block: Samples | None, packets: list[Packet]) -> list[Samples]:
         """The stretches that are complete. No block means that the stream has paused."""
-        for packet in packets:
-            self._wanted.append((packet.time - _MARGIN, packet.time + packet.duration + _MARGIN))
+        resumes = math.inf if block is None else -math.inf if block.follows else block.time - _MARGIN
+        self._wanted += [_around(packet) for packet in packets if packet.time < resumes]
         cuts = self._cut(math.inf) if block is None or not block.follows else []
+        self._wanted += [_around(packet) for packet in packets if packet.time >= resumes]
         if block is not None:
             if not block.follows:
                 self._blocks.clear()
@@ -64,6 +65,10 @@ class Cutter:
                 )
                 self._cut_until = stop
         return cuts
+
+
+def _around(packet: Packet) -> tuple[float, float]:
+    return packet.time - _MARGIN, packet.time + packet.duration + _MARGIN
 
 
 def narrow(stretch: Samples, frequency: float) -> Samples:

@@ -1,6 +1,7 @@
 """Chooses the array's source by the board's `array.source`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,14 @@ from edge.sim.junctions import Junction
 _FORMS = '"rtlsdr", "heimdall://HOST:PORT", "recording:FOLDER" or "simulator"'
 
 
+@contextmanager
+def _blame(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
 def choose_source(board: Board, path: Path, site: Site) -> Callable[[], ArraySource]:
     """Checks what can be checked without a device, and returns the function that opens it."""
     if board.array is None or board.array.source is None:
@@ -25,12 +34,18 @@ def choose_source(board: Board, path: Path, site: Site) -> Callable[[], ArraySou
     match kind.lower(), rest:
         case "rtlsdr", "":
             from edge.devices import rtlsdr
+            from edge.devices.rtlsdr.settings import settings_for
 
+            with _blame(path):
+                settings_for(board, site.dash7.channel)
             rtlsdr.warm_up()
             return partial(rtlsdr.Dongles, board, site.dash7.channel)
         case "heimdall", _:
             from edge.devices.heimdall import Heimdall
+            from edge.devices.heimdall.link import address_of
 
+            with _blame(path):
+                address_of(source)
             return partial(Heimdall, source, board, site.dash7.channel)
         case "simulator", "":
             return lambda: paced.Paced(paced.simulated(Junction(board, site)))

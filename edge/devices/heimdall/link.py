@@ -31,7 +31,7 @@ class Frame:
 
 class Link:
     def __init__(self, url: str) -> None:
-        host, port = _address(url)
+        host, port = address_of(url)
         self._url = url
         self._control: socket.socket | None = None
         try:
@@ -121,7 +121,7 @@ class Link:
             self._data.send(b"q")
 
 
-def _address(url: str) -> tuple[str, int]:
+def address_of(url: str) -> tuple[str, int]:
     with suppress(ValueError):
         parts = urlsplit(url)
         port = _DEFAULT_PORT if parts.port is None else parts.port

@@ -1,6 +1,7 @@
 """The `kernel` decorator: numba compilation with a cache that can never stop the unit."""
 
 import hashlib
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -9,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+
+log = logging.getLogger(__name__)
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,6 +24,11 @@ def _fingerprint(folder: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
 
 
+@cache
+def _announce() -> None:
+    log.info("compiling kernels, which can take a minute or more; later runs find them in the cache")
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """numba's own cache raises on files that a power cut emptied, and on a full disk."""
 
@@ -30,13 +38,18 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            compiled = super().load_overload(signature, context)
+            # Two processes that save at once can leave the index pointing at the other's code.
+            if compiled is None or compiled.signature.args == tuple(signature):
+                return compiled
         except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
+            pass
+        with suppress(OSError):
+            self.flush()
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        _announce()
         with suppress(Exception):
             super().save_overload(signature, compiled)
 

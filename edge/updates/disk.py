@@ -39,7 +39,7 @@ def point(link: Path, target: str) -> None:
 
 def remove(path: Path) -> None:
     if os.path.lexists(path):
-        path.unlink()
+        path.unlink(missing_ok=True)  # the launcher may have taken its ticket meanwhile
         sync(path.parent)
 
 

@@ -63,7 +63,7 @@ def roll_back(home: Home, now: bool = False) -> Attempt:
 
 def _on_trial(home: Home) -> bool:
     attempt = home.attempt()
-    return attempt is not None and attempt.state == "trying"
+    return (attempt is not None and attempt.state == "trying") or home.started == home.idle
 
 
 @contextmanager

@@ -17,6 +17,7 @@ def settle(home: Home) -> Attempt | None:
     """None if there was nothing to do."""
     attempt, patience = home.attempt(), home.patience()
     if attempt is None or attempt.state in ("kept", "undone"):
+        _run_current(home, patience)
         return None
     trouble: str | None = "its trial was interrupted"
     if attempt.state == "waiting" and not (trouble := _rehearse(home, attempt, patience)):

@@ -6,8 +6,9 @@ import time
 from edge.updates.home import Home
 from edge.updates.records import Attempt, Patience, Pulse
 
-# The unit still sees without these. Any other part, known or not, may be one of its senses.
-_NOT_SENSES = {"broker", "clock", "controller", "modem", "recording", "spool", "tag-batteries"}
+# The first words of the parts without which the unit still sees. Any other, known or not, may be one of its senses.
+_NOT_SENSES = {"broker", "clock", "controller", "modem", "recording", "spool", "tag-batteries", "tag-frames"}
+_NOT_SENSES |= {"channel", "lights", "microphone", "noise", "speaker", "speech"}
 _NOT_OURS = {"tag-batteries"}  # says nothing of the unit
 _FRESH = 2.0  # seconds
 _LOOK_EVERY = 0.05
@@ -37,7 +38,7 @@ def await_empty(home: Home, patience: Patience, longest: float = float("inf")) -
         pulse, now = alive(home), time.monotonic()
         if pulse:
             failed |= dict.fromkeys(pulse.faults, beat := now)
-            if set(pulse.faults) <= _NOT_SENSES:
+            if all(part.partition(" ")[0] in _NOT_SENSES for part in pulse.faults):
                 saw = now
                 if pulse.calm >= patience.empty:
                     break

@@ -84,7 +84,7 @@ class Watched:
     ("faults", "busy_until", "wait"),
     [
         ((), 0, 10),
-        (("broker", "controller"), 1000, 1010),
+        (("broker", "speaker plughw:1", "channel 3"), 1000, 1010),
         (("array",), 0, 180),
         (("a part of a later release",), 0, 180),
         (("array",), 200, 200),

@@ -58,7 +58,8 @@ def tell(folder: Path, keys: Path, say: Callable[[str], None]) -> dict[str, floa
                 last = pulse.time
             time.sleep(0.05)
         assert not unit.services.failures, "the updater failed"
-        assert (attempt := unit.settled(_PATIENCE))
+        attempt = unit.settled(_PATIENCE)
+        assert attempt
         say(f"{attempt.state}: {attempt.what} {attempt.detail}")
         assert (attempt.state, home.installed().release.built) == (state, built)
         figures[state] += 1

@@ -64,15 +64,15 @@ def pack(folder: Path, path: Path) -> None:
 
 def _libraries(wheel: Path, python: str) -> Path:
     """What the wheel needs, at the versions that are installed here and so were tested. Kept until those change."""
-    pins = "".join(sorted(f"{d.name}=={d.version}\n" for d in distributions() if d.name != "crosswalk-edge"))
+    pins = {d.name: d.version for d in distributions() if d.name != "crosswalk-edge"}
     project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
-    wanted = f"{project['dependencies']} {project['optional-dependencies']} {pins}"
+    wanted = str([project["dependencies"], project["optional-dependencies"] | {"dev": []}])
     kept = CHECKOUT / "build/libraries" / f"{python}-{hashlib.sha256(wanted.encode()).hexdigest()[:12]}"
-    if not kept.exists():
+    if not kept.exists() or any(pins.get(d.name, d.version) != d.version for d in distributions(path=[str(kept)])):
         for stale in kept.parent.glob(f"{python}-*"):
             shutil.rmtree(stale)
         draft, constraints = kept.with_name(f"{kept.name}.new"), wheel.with_name("pins.txt")
-        constraints.write_text(pins)
+        constraints.write_text("".join(f"{name}=={version}\n" for name, version in pins.items()))
         options = ["--target", str(draft), "--only-binary", ":all:", "--no-compile", "--constraint", str(constraints)]
         options += ["--python-version", python, *(f"--platform={tag}" for tag in _PLATFORMS)]
         drivers = ["lgpio"] if python in _LGPIO_WHEELS else []

@@ -40,6 +40,8 @@ def roll_out(fleet: list[Remote], bundle: Path, soak: float, patience: float, sa
     progress, left = Progress(), list(fleet)
 
     def update(unit: Remote) -> None:
+        if progress.troubles:
+            return
         try:
             try:
                 what = unit.install(bundle)
@@ -69,7 +71,7 @@ def roll_out(fleet: list[Remote], bundle: Path, soak: float, patience: float, sa
         while left and not progress.troubles:
             before = len(progress.updated)
             wave, left = left[: before + 1], left[before + 1 :]
-            list(pool.map(lambda unit: progress.troubles or update(unit), wave))
+            list(pool.map(update, wave))
             if len(progress.updated) > before and not progress.troubles:
                 say(f"{len(progress.updated)} of {len(fleet)} updated; watching them for {soak:g} s")
                 time.sleep(soak)

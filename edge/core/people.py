@@ -13,7 +13,6 @@ from edge.tracking.nearby import Nearby
 from edge.tracking.tracker import Tracker
 
 _CAMERA_SPREAD = 0.3  # metres
-_FRESH = 4.0  # seconds for which the array's last position stands
 
 
 class People:
@@ -80,13 +79,9 @@ class People:
                 spread = _CAMERA_SPREAD + time - person.seen
                 yield Walker(claim.key, name, 1.0, along, across, spread, speed, *claim.stage, person.wants)
         for tag, track in self.tracker.tracks.items():
-            at = track.position
             if (claim := claims.get(tag)) and self.associator.track_of(tag.hex()) not in self.crowd.people:
-                here = at.crossing == name and time - at.time < _FRESH
-                along = at.along if at.crossing == name else crossing.locate(at.x, at.y)[0]
-                yield Walker(
-                    tag, name, at.confidence * here, along, None, at.spread, at.speed, *claim.stage, track.wants
-                )
+                chance, along, spread, speed = track.presences[self._site.crossings.index(crossing)].place(time)
+                yield Walker(tag, name, chance, along, None, spread, speed, *claim.stage, track.wants)
         for heard, visit in self._nearby[name].visits.items():
             if any((claim := claims[visit.key]).stage):
                 share = 1 / sum(heard in nearby.visits for nearby in self._nearby.values())

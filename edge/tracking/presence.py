@@ -5,13 +5,13 @@ import math
 from edge.profiles.site import Crossing
 from edge.tracking.claim import CRAWL, DWELL, JUST_ACROSS, Claim, cautious
 from edge.tracking.passage import Stay
-from edge.tracking.tally import AT_KERB, ETA, HERE, HOLD, IN_LANE, MIDDLE, ON_ROAD, SPEED
+from edge.tracking.tally import AT_KERB, ETA, HERE, HOLD, IN_LANE, MIDDLE, ON_ROAD, SPEED, SPREAD
 
 _STEPS_OUT, _MAY_BE_IN_LANE = 0.35, 0.04  # the chances at which a hold begins
 _LEAST_HOLD = 1.5  # seconds: until the next packet
 _ARRIVES, _LEAVES = 0.3, 0.1  # the chance of waiting at which a wait begins, and ends
 _SILENCE = 10.0  # seconds after which a waiter has gone
-_FRESH = 5.0  # seconds for which a waiter who has not been heard may have set off on walk
+_FRESH = 5.0  # seconds for which the last packet still says where someone is
 
 
 class Presence:
@@ -25,6 +25,7 @@ class Presence:
         self._heard = self._across_by = self._arrived = self._expected = -math.inf
         self._waiting_since: float | None = None
         self._surely = False
+        self._place = (0.0, 0.0, 0.0, 0.0)
 
     def update(self, time: float, sums: list[float], red_for: float) -> None:
         held = self.until >= time or self.stay is not None
@@ -39,6 +40,7 @@ class Presence:
             self._waiting_since = self._arrived = time
         along, length = sums[MIDDLE], self.crossing.length
         self._heard, self._across_by = time, cautious(time, sums[ETA])
+        self._place = sums[HERE], along, sums[SPREAD], sums[SPEED]
         self._surely = sums[ON_ROAD] > 0.9 and 1 < along < length - 1
         if sums[IN_LANE] > 0.6:
             self._expected = time + sums[ETA]
@@ -47,6 +49,10 @@ class Presence:
             self.stay = Stay.begin(self.crossing, time, waited, along, sums[SPEED])
         if self.stay:
             self.stay.note(time, along, sums[HERE], red_for)
+
+    def place(self, time: float) -> tuple[float, float, float, float]:
+        """The chance that it is this crossing, or 0 once that is stale; then along, spread and speed, if it is."""
+        return self._place if time - self._heard < _FRESH else (0.0, *self._place[1:])
 
     def waiting(self, time: float) -> bool:
         since = self._waiting_since

@@ -34,7 +34,6 @@ class Track:
         self.presences = [Presence(crossing) for crossing in crossings]
         self.heard = -math.inf
         self.wants: frozenset[str] = frozenset()
-        self.position: Position
         self._raw_name = raw_name
         self._names: dict[str, str] = {}
         self._done: str | None = None  # the crossing that was just left
@@ -60,8 +59,7 @@ class Track:
         x, y = crossing.point(row[MIDDLE], row[MEAN_ACROSS])
         eta = row[ETA] if row[ON_ROAD] > row[HERE] / 2 else None
         place = row[MIDDLE], x, y, row[SPEED], row[SPREAD], row[HERE], eta
-        self.position = Position(time, self._name(crossing), crossing.name, *place)
-        return Sighting(self.position, stage)
+        return Sighting(Position(time, self._name(crossing), crossing.name, *place), stage)
 
     def passages(self, time: float) -> list[Passage]:
         """Close the stays whose holds have run out."""

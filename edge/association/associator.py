@@ -125,12 +125,12 @@ class Associator:
         elif means:
             around = *self._patterns[max(means, key=means.__getitem__)].position[:2], _EARSHOT
         if tag.belief is None:
-            spreads = [self._patterns[antenna].tag_spread for antenna in means or self._patterns]
-            tag.belief = Belief(time, moment, around, max(spreads, default=1.0))
+            vaguest = max((self._patterns[antenna].loudness for antenna in means or self._patterns), default=(1.0, 0.0))
+            tag.belief = Belief(time, moment, around, vaguest)
         tag.belief.around = around
         tag.belief.advance(time, moment)
-        for antenna, (rssi, ago) in means.items():
-            tag.belief.hear(antenna, self._rows[antenna], rssi, ago)
+        if means:
+            tag.belief.hear([(antenna, self._rows[antenna], *mean) for antenna, mean in means.items()])
         if tag.fix:
             tag.belief.fix(*tag.fix[1:], ago=time - tag.fix[0])
         tag.sums, tag.fix = {}, None

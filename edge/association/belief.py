@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from edge.association import strays
-from edge.association.likelihood import age, weigh
+from edge.association.likelihood import age, favour, weigh
 from edge.association.strays import STRAYS
 from edge.association.view import Moment
 from edge.readings import Floats, Integers
@@ -27,14 +27,16 @@ _FIX_TIME = 2.0  # seconds for which the array's error lasts
 
 
 class Belief:
-    def __init__(self, time: float, moment: Moment, around: tuple[float, float, float], tag_spread: float) -> None:
-        """`around` is the x, y and radius of where the tag can be at all."""
+    def __init__(
+        self, time: float, moment: Moment, around: tuple[float, float, float], loudness: tuple[float, float]
+    ) -> None:
+        """`around` is the x, y and radius of where the tag can be at all; `loudness` is a `Pattern.loudness`."""
         self.around = around
         self._dice = np.random.default_rng(0)
         self._time = self._resampled = time
         self._fixed = -math.inf
         self._serials = moment.serials
-        self._gain_variance = tag_spread**2
+        self._gain_variance, self._alike = loudness[0] ** 2, loudness[1]
         self._motion = np.vstack([strays.scatter(*around, STRAYS, self._dice), moment.motion])
         self._weights = np.concatenate([np.full(STRAYS, _UNSEEN / STRAYS), np.ones(len(moment.serials))])
         self._weights /= self._weights.sum()
@@ -72,9 +74,14 @@ class Belief:
         self._weights /= self._weights.sum()
         age(seconds, self._lengths, self._gain_variance, self._motion, self._gains, self._shadows)
 
-    def hear(self, antenna: str, pattern: Floats, rssi: float, ago: float) -> None:
-        layer = self._layer(antenna, pattern[-1])
-        weigh(pattern, rssi, ago, self._weights, self._motion, self._gains, self._shadows[layer])
+    def hear(self, readings: list[tuple[str, Floats, float, float]]) -> None:
+        """Each is an antenna, its `Pattern.row`, the strength, and how many seconds ago."""
+        self._weights /= favour(self._gains, self._gain_variance, self._alike)
+        for antenna, pattern, rssi, ago in readings:
+            layer = self._layer(antenna, pattern[-1])
+            weigh(pattern, rssi, ago, self._weights, self._motion, self._gains, self._shadows[layer])
+            self._weights /= self._weights.sum()
+        self._weights *= favour(self._gains, self._gain_variance, self._alike)
         self._weights /= self._weights.sum()
 
     def fix(self, x: float, y: float, spread: float, ago: float) -> None:

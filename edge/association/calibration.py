@@ -24,10 +24,11 @@ LEAST_WALK = 3.0  # metres between the ends of where an antenna heard the walker
 _LONGEST_GAP = 2.0  # seconds without a sighting, across which the walker's place is still known
 _SHADOW_SHARES = (0.15, 0.25, 0.35, 0.5, 0.65, 0.8)  # of the variance
 _SHADOW_LENGTHS = (1.0, 2.0, 4.0)
-_LOBE_SPREADS = (0.7, 1.5, 3.0, 6.0, 12.0)  # decibels
+_LOBE_SPREADS = (2.5, 5.0, 10.0)  # decibels; no real mast hears alike all round
 _EXPONENT_SPREAD = 0.4
 _WIDENING_SPREAD = 0.12
 _ELSEWHERE = 1.2  # a fit is worse off the path that it was made on
+_ELSEWHERE_LENGTH = 2.0  # and its errors there reach further than shadows do
 _LEAST_SPREAD = 1.0  # decibels
 
 
@@ -162,8 +163,9 @@ def _pattern(heard: Trace, fit: _Fit, share: float, length: float) -> Pattern:
         "lobes": lobes,
         "fading": round(spread * math.sqrt(1 - share), 2),
         "shadow": round(spread * math.sqrt(share) * _ELSEWHERE, 2),
-        "shadow_length": length,
+        "shadow_length": length * _ELSEWHERE_LENGTH,
         "widening": np.clip(widening, -5, 5).round(3).tolist(),
         "tag_spread": Pattern.model_fields["tag_spread"].default,
+        "tags_alike": Pattern.model_fields["tags_alike"].default,
     }
     return Pattern.model_validate(values)

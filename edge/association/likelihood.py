@@ -8,16 +8,19 @@ number of antennas: a shadow is kept as `mean - lean * gain`, with a variance, i
 
 import math
 
+import numpy as np
+
 from edge.compiled import kernel
 from edge.readings import Floats
 
 NEAREST = 0.7  # metres; the tag is somewhere on a body, so it is never known to be closer
 SHADOW_TIME = 20.0  # seconds in which a shadow changes even if the tag stands still
 JITTER = 0.25  # metres a second that a tracker's noise gives to someone who stands
-GAIN_TIME = 120.0  # seconds in which the gain changes, as the carrier turns
+GAIN_TIME = 600.0  # seconds in which the gain changes, as the tag shifts in a bag
 # Fading is lopsided: most readings are a little over the mean, a few far under it. Share, mean and spread of each.
-CLEAR = (0.8, 0.22, 0.72)
-FADED = (0.2, -0.88, 1.35)
+CLEAR = (0.85, 0.1, 0.85)
+FADED = (0.15, -0.57, 1.45)
+ALIKE = 1.0  # decibels between tags of one make that are worn in one way
 WILD = 1e-4  # the density, for each decibel, of readings that nothing explains
 
 
@@ -49,14 +52,17 @@ def weigh(
         rest, lean = rssi - mean - shadow * shadows[h, 0], 1 - shadow * shadows[h, 1]
         surprise, known = rest - lean * gains[h, 0], shadow * shadow * shadows[h, 2]
         doubt = known + lean * lean * gains[h, 1]
-        clear = CLEAR[0] * _normal(surprise - CLEAR[1] * fading, doubt + (CLEAR[2] * fading) ** 2)
-        faded = FADED[0] * _normal(surprise - FADED[1] * fading, doubt + (FADED[2] * fading) ** 2)
-        weights[h] *= clear + faded + WILD
-        if clear + faded < WILD:
+        clear_error, clear_variance = surprise - CLEAR[1] * fading, doubt + (CLEAR[2] * fading) ** 2
+        faded_error, faded_variance = surprise - FADED[1] * fading, doubt + (FADED[2] * fading) ** 2
+        clear, faded = CLEAR[0] * _normal(clear_error, clear_variance), FADED[0] * _normal(faded_error, faded_variance)
+        total = clear + faded + WILD
+        weights[h] *= total
+        if total < 2 * WILD:
             continue
-        share = faded / (clear + faded)
-        rest -= fading * (CLEAR[1] + share * (FADED[1] - CLEAR[1]))
-        noise = known + fading * fading * (CLEAR[2] ** 2 + share * (FADED[2] ** 2 - CLEAR[2] ** 2))
+        # The one Gaussian reading that moves the filter as far as the mixture does.
+        clear, faded = clear / clear_variance, faded / faded_variance
+        rest += (clear * clear_error + faded * faded_error) / (clear + faded) - surprise
+        noise = known + total / (clear + faded) - doubt
         pull = gains[h, 1] * lean / (noise + lean * lean * gains[h, 1])
         gains[h, 0] += pull * (rest - lean * gains[h, 0])
         gains[h, 1] *= 1 - pull * lean
@@ -67,6 +73,21 @@ def weigh(
 
 
 @kernel
+def favour(gains: Floats, variance: float, alike: float) -> Floats:
+    """A factor for each weight, given that the share `alike` of tags are about as loud as the calibration's.
+
+    The filters start from a prior of this wide `variance`; what the readings alone say follows from where they are now.
+    """
+    factors = np.empty(len(gains))
+    for h in range(len(gains)):
+        precision, pull = max(1 / gains[h, 1] - 1 / variance, 0.0), gains[h, 0] / gains[h, 1]
+        narrow, wide = 1 + ALIKE**2 * precision, 1 + variance * precision
+        ratio = math.sqrt(wide / narrow) * math.exp(min(pull**2 / 2 * (ALIKE**2 / narrow - variance / wide), 0.0))
+        factors[h] = 1 - alike + alike * ratio
+    return factors
+
+
+@kernel
 def _normal(error: float, variance: float) -> float:
     return math.exp(-0.5 * error * error / variance) / math.sqrt(2 * math.pi * variance)
 
@@ -74,9 +95,10 @@ def _normal(error: float, variance: float) -> float:
 @kernel
 def age(seconds: float, lengths: Floats, gain_variance: float, motion: Floats, gains: Floats, shadows: Floats) -> None:
     """Forget what time and walking undo. `shadows` has a layer for each of the antennas' `lengths`."""
-    kept_gain = math.exp(-2 * seconds / GAIN_TIME)
+    kept_gain = math.exp(-seconds / GAIN_TIME)
     for h in range(len(motion)):
-        gains[h, 1] = gain_variance + kept_gain * (gains[h, 1] - gain_variance)
+        gains[h, 0] *= kept_gain
+        gains[h, 1] = gain_variance + kept_gain**2 * (gains[h, 1] - gain_variance)
         speed = math.sqrt(max(motion[h, 2] ** 2 + motion[h, 3] ** 2 - JITTER**2, 0.0))
         for antenna in range(len(lengths)):
             kept = math.exp(-seconds * (speed / lengths[antenna] + 1 / SHADOW_TIME))

@@ -47,7 +47,12 @@ class Pattern(Table):
     shadow: Spread  # lasts while the tag stays in one place
     shadow_length: Annotated[Number, Field(ge=0.1, le=100)]  # metres of walking that renew it
     widening: tuple[Slope, Slope, Slope] = (0.0, 0.0, 0.0)
-    tag_spread: Spread = 3.0  # how much louder or quieter than the calibration's tag another may be
+    tag_spread: Spread = 5.0  # how much louder or quieter than the calibration's tag another may be
+    tags_alike: Annotated[Number, Field(ge=0, le=0.99)] = 0.8  # the share that are of its make, and worn like it
+
+    @property
+    def loudness(self) -> tuple[float, float]:
+        return self.tag_spread, self.tags_alike
 
     def row(self) -> Floats:
         """As the kernels take it."""
@@ -81,6 +86,7 @@ def usual_pattern(antenna: Antenna) -> Pattern:
         shadow=4.5,
         shadow_length=5.0,
         tag_spread=8.0,
+        tags_alike=0.0,
     )
 
 

@@ -11,8 +11,9 @@ MOST_TRACKS = 128
 LOST_AFTER = 3.0  # seconds for which a track that is not seen is carried on
 
 _SMOOTHING = 0.7  # seconds, of the velocity
+_CLOSING = 0.3  # metres a second by which `apart` may shrink, so that those who only pass are not together
 _FASTEST = 12.0  # metres a second
-_SWAP_RATE, _SWAP_REACH = 0.05, 0.5  # a second and metres: a tracker may confuse people who brush past each other
+_SWAP_RATE, _SWAP_REACH = 0.005, 0.5  # a second and metres: a tracker may confuse people who brush past each other
 _HANDOVER_RATE, _HANDOVER_REACH = 8.0, 0.7  # from a track that broke off to one that began since
 
 
@@ -41,7 +42,7 @@ class Moment:
     names: list[str]
     serials: list[int]  # a name may come again for someone else; a serial does not
     motion: Floats  # x, y and velocity
-    apart: Floats  # metres between each two
+    apart: Floats  # metres between each two, at the most in the last while
     rates: Floats  # how often a second the person of a row's track turns out to be that of a column's
 
 
@@ -50,6 +51,7 @@ class View:
         self.dropped = 0  # sightings beyond `MOST_TRACKS`
         self._tracks: dict[str, _Track] = {}
         self._count = 0
+        self._last: tuple[float, list[int], Floats] = (0.0, [], np.empty((0, 0)))
 
     def see(self, seen: Seen) -> None:
         for figure in seen.figures:
@@ -80,7 +82,18 @@ class View:
             rates += follows * _HANDOVER_RATE * np.exp(-0.5 * (apart / reach) ** 2)
         np.fill_diagonal(rates, 0)
         motion = np.column_stack([place.real, place.imag, velocity.real, velocity.imag])
-        return Moment(list(self._tracks), [track.serial for track in tracks], motion, apart, rates)
+        serials = [track.serial for track in tracks]
+        return Moment(list(self._tracks), serials, motion, self._lately(time, serials, apart), rates)
+
+    def _lately(self, time: float, serials: list[int], apart: Floats) -> Floats:
+        then, before, was = self._last
+        if before != serials:  # tracks keep their order, and new ones come last
+            kept = np.isin(before, serials)
+            was = was[np.ix_(kept, kept)]
+        old = apart[: len(was), : len(was)]
+        np.maximum(old, was - _CLOSING * max(time - then, 0), out=old)
+        self._last = time, serials, apart
+        return apart
 
     def _forget(self, time: float) -> None:
         for name in [name for name, track in self._tracks.items() if time - track.seen > LOST_AFTER]:

@@ -10,6 +10,7 @@ from edge.vision.view import View
 
 _LIGHT, _CLUTTER = 2.0, 30.0  # seconds to take in a change of light, and something raised that no track claims
 _LEAST_CHANGE = 5.0  # grey levels
+_HOLE = np.ones((13, 13), np.uint8)
 _NEARER, _NEARER_SHARE = 0.4, 0.04  # of disparity: pixels, and a share of the background's
 
 
@@ -28,18 +29,22 @@ class Background:
         self._changed = self._raised = np.zeros(disparity.shape, np.bool_)
 
     def changed(self, left: Picture) -> Flags:
-        """The samples that look different, whatever the exposure. Comes first for each frame."""
+        """The samples that look different, whatever the exposure, less specks. Comes first for each frame."""
         cv2 = opencv()
         self._now = self._samples(left)
         now, then = self._now[::7, ::7], self._grey[::7, ::7]
         fair = (now > 10) & (now < 245) & (then > 10) & (then < 245)
         self._gain = _middle(now[fair] / then[fair]) if fair.any() else 1.0
         difference = cv2.absdiff(self._now, np.minimum(self._grey * np.float32(self._gain), np.float32(255)))
-        self._changed = difference > max(_LEAST_CHANGE, 4 * _middle(difference[::7, ::7].ravel()))
-        return self._changed
+        self._changed = difference > max(_LEAST_CHANGE, 4.5 * _middle(difference[::7, ::7].ravel()))
+        solid: Picture = cv2.erode(self._changed.view(np.uint8), np.ones((2, 2), np.uint8), borderValue=0)
+        return solid.view(np.bool_)
 
     def raised(self, disparity: Floats) -> Flags:
-        self._raised = self._changed & (disparity > self.disparity * (1 + _NEARER_SHARE) + _NEARER)
+        """With the holes filled in that a coat or a car leaves where it is as grey as the road."""
+        cv2, nearer = opencv(), disparity > self.disparity * (1 + _NEARER_SHARE) + _NEARER
+        closed = cv2.morphologyEx((self._changed & nearer).view(np.uint8), cv2.MORPH_CLOSE, _HOLE)
+        self._raised = closed.view(np.bool_) & nearer
         return self._raised
 
     def learn(self, disparity: Floats, claimed: Flags, seconds: float) -> None:
@@ -60,10 +65,10 @@ def _middle(values: Floats) -> float:
 def blend(
     grey: Floats, far: Floats, now: Floats, disparity: Floats, raised: Flags, claimed: Flags, quick: float, slow: float
 ) -> None:
-    """Move `grey` and `far` towards this frame. What is farther than the background is believed sooner."""
+    """Move `grey` and `far` towards this frame. What is clearly farther than the background is believed sooner."""
     for i in range(grey.shape[0]):
         for j in range(grey.shape[1]):
             rate = 0.0 if claimed[i, j] else slow if raised[i, j] else quick
             grey[i, j] = min(grey[i, j] + rate * (now[i, j] - grey[i, j]), 255.0)
             gap = disparity[i, j] - far[i, j] if disparity[i, j] > 0 else 0.0
-            far[i, j] += gap * (quick if gap < 0 else rate)
+            far[i, j] += gap * (quick if gap < -1 else rate)

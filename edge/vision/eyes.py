@@ -16,6 +16,7 @@ from edge.vision.view import View
 PART = "camera"
 _RECOVERY = 1.0  # seconds of good frames that end a fault
 _GAP = 3.0  # seconds without a usable frame, after which nobody can be recognised
+_SURVEY = 0.5  # seconds between frames that are matched all over
 _LAMP_SETTLES = 2.0  # seconds
 
 
@@ -75,20 +76,24 @@ class _Sight:
         self._depth = Depth(disparities_for(view), view.step)
         self._background: Background | None = None
         self._claimed = self._tracks.claimed(0.0)
-        self._time = float("-inf")
+        self._time = self._surveyed = float("-inf")
 
     def look(self, pair: Pair) -> Seen | str:
         view, time, left, right = self._view, pair.time, self._fit(pair.left), self._fit(pair.right)
         if fault := self.faults.in_pictures(time, left, right, self._claimed):
             return fault
-        disparity = self._depth.measure(left, right)
-        if fault := self.faults.in_depth(time, disparity):
-            return fault
+        changed = self._background.changed(left) if self._background else None
+        if self._background and changed is not None and time - self._surveyed < _SURVEY:
+            disparity = self._depth.measure_where(left, right, changed | self._claimed, self._background.disparity)
+        else:
+            disparity = self._depth.measure(left, right)
+            if fault := self.faults.in_depth(time, disparity):
+                return fault
+            self._surveyed = time
         if time - self._time > _GAP:
             self._tracks.forget()
         seconds, self._time = min(time - self._time, _GAP), time
         background = self._background = self._background or Background(view, left, disparity)
-        background.changed(left)
         points = lift(view, left, right, disparity, background.disparity, background.raised(disparity))
         self._tracks.update(time, seconds, find_bodies(view, points, self._tracks.predict(seconds)), disparity)
         self._claimed = self._tracks.claimed(time)

@@ -13,7 +13,8 @@ from edge.vision.view import View
 
 _GATE = 14.0  # squared standard errors
 _NO_MATCH = 16.0  # the cost of leaving a track without a body
-_BELIEF, _BELIEF_AT_EDGE = 0.19, 0.39  # seconds; what comes in at the edge may be the nose of a car
+_BELIEF, _BELIEF_IN_DOUBT = 0.19, 0.45  # seconds; what is fast, or comes in at the edge, may be the nose of a car
+_BRISK = 2.5  # m/s
 _SHOWN, _KEPT = 0.3, 1.5  # seconds unseen in plain sight: still reported, and still remembered
 _HIDDEN_MOVING, _HIDDEN_STILL = 4.0, 120.0  # seconds behind something else
 _FURNITURE = 3600.0  # seconds on one spot, after which it is a bin or a parked car
@@ -77,7 +78,9 @@ class Tracks:
         rows, columns = view.road.shape
         blind = float(view.project(np.r_[track.place, 1.0])[2]) / view.step
         at_edge = left < blind + 4 or right > columns - 4 or bottom > rows - 4
-        return time - track.born >= (_BELIEF_AT_EDGE if at_edge and track.kind != "vehicle" else _BELIEF)
+        if track.kind == "vehicle":
+            return time - track.born >= _BELIEF
+        return time - track.born >= (_BELIEF_IN_DOUBT if at_edge or track.speed > _BRISK else _BELIEF)
 
     def _belongs_to_another(self, track: Track) -> bool:
         """An arm, a bag or a bonnet that came apart from the rest."""

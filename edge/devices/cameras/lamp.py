@@ -2,10 +2,17 @@
 
 import os
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import entry_points
 from typing import Any
 
 from edge.errors import DeviceError
+
+
+@cache
+def _factory(name: str) -> Any:
+    """Never closed: gpiozero's factories share their pins, so closing one would release the controller's too."""
+    return entry_points(group="gpiozero_pin_factories")[name].load()()
 
 
 class Lamp:
@@ -13,7 +20,6 @@ class Lamp:
 
     def __init__(self, pin: int | None) -> None:
         self._pin, self._on = pin, False
-        self._factory: Any = None
         self._output: Any = None
 
     def switch(self, on: bool) -> None:
@@ -25,8 +31,7 @@ class Lamp:
             raise DeviceError("the infrared lamp needs the extra `gpio`: pip install 'crosswalk-edge[gpio]'") from None
         name = os.environ.get("GPIOZERO_PIN_FACTORY", "lgpio").lower()  # one driver, never a fall-back
         try:
-            self._factory = self._factory or entry_points(group="gpiozero_pin_factories")[name].load()()
-            self._output = self._output or OutputDevice(self._pin, pin_factory=self._factory)
+            self._output = self._output or OutputDevice(self._pin, pin_factory=_factory(name))
             self._output.value = self._on = on
         except Exception as error:  # each pin driver has exceptions of its own
             raise DeviceError(f"the infrared lamp on pin {self._pin}, through {name}: {error}") from None
@@ -34,8 +39,6 @@ class Lamp:
     def close(self) -> None:
         with suppress(Exception):
             self._output.off()
-        for held in (self._output, self._factory):
-            with suppress(Exception):
-                held.close()
-        self._output = self._factory = None
-        self._on = False
+        with suppress(Exception):
+            self._output.close()
+        self._output, self._on = None, False

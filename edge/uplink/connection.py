@@ -37,14 +37,26 @@ class RefusedError(DeviceError):
 class Connection:
     """Any method but `close` raises DeviceError once the link has failed."""
 
-    def __init__(self, broker: Broker, name: str = "", will: Message | None = None, keepalive: int = KEEPALIVE) -> None:
+    def __init__(
+        self,
+        broker: Broker,
+        name: str = "",
+        will: Message | None = None,
+        keepalive: int = KEEPALIVE,
+        persistent: bool = False,
+    ) -> None:
+        """For a `persistent` name the broker keeps each message, over any absence, until `acknowledge`."""
         self.received: deque[MQTTMessage] = deque()
         self._broker = broker
         self._unacknowledged: set[int] = set()
         self._answers: list[ReasonCode] = []
         self._progress = time.monotonic()
         self._client = client = Client(
-            CallbackAPIVersion.VERSION2, name or f"crosswalk{secrets.token_hex(7)}", reconnect_on_failure=False
+            CallbackAPIVersion.VERSION2,
+            name or f"crosswalk{secrets.token_hex(7)}",
+            clean_session=not persistent,
+            reconnect_on_failure=False,
+            manual_ack=persistent,
         )
         client.max_inflight_messages = WINDOW
         client.on_connect = lambda _client, _data, _flags, reason, _properties: self._answers.append(reason)
@@ -90,10 +102,16 @@ class Connection:
         except DeviceError as error:
             raise DeviceError(f"{error}; check that its access rules allow {message.topic}") from None
 
-    def subscribe(self, filters: list[str]) -> None:
-        self._client.subscribe([(topic, 1) for topic in filters])
+    def subscribe(self, filters: list[str], qos: int = 1) -> None:
+        self._client.subscribe([(topic, qos) for topic in filters])
         if any(answer.is_failure for answer in self._await_answers()):
             raise RefusedError(f"{self._broker} refuses the subscription; check its access rules")
+
+    def unsubscribe(self, filters: list[str]) -> None:
+        self._client.unsubscribe(filters)
+
+    def acknowledge(self, message: MQTTMessage) -> None:
+        self._client.ack(message.mid, message.qos)
 
     def poll(self, timeout: float) -> None:
         """Wait up to `timeout` for the broker, and take what it has sent."""
@@ -101,7 +119,9 @@ class Connection:
         link: Any = client.socket()
         try:
             decrypted = isinstance(link, ssl.SSLSocket) and link.pending()
-            select.select([link], [link] if client.want_write() else [], [], 0 if decrypted else timeout)
+            waiter = select.poll()  # select.select fails in a process with over 1,024 files open
+            waiter.register(link, select.POLLIN | (select.POLLOUT if client.want_write() else 0))
+            waiter.poll(0 if decrypted else 1000 * timeout)
             failed = bool(client.loop_read() or client.loop_write() or client.loop_misc())
         except Exception:  # paho raises all sorts at a peer that does not speak MQTT
             failed = True

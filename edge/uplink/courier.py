@@ -8,7 +8,7 @@ from collections.abc import Callable
 from edge.errors import DeviceError
 from edge.uplink.broker import Broker
 from edge.uplink.connection import WINDOW, Connection
-from edge.uplink.outbox import Backlog, Perishables
+from edge.uplink.outbox import Backlog, Perishables, Recent
 from edge.uplink.status import Status
 from edge.uplink.wire import Message
 
@@ -29,7 +29,8 @@ class Courier:
         self.connected = False
         self._broker, self._name = broker, name
         self._backlog, self._perishables, self._status = backlog, perishables, status
-        self._kept: deque[tuple[int, int]] = deque()  # the ticket and place of each in flight from the backlog
+        self._kept: deque[tuple[int, int, Message]] = deque()  # in flight from the backlog, with ticket and place
+        self._recent = Recent()
         self._fresh: deque[tuple[int, Message]] = deque()
         self._next = 0  # the place to send from
 
@@ -41,6 +42,7 @@ class Courier:
                 with Connection(self._broker, self._name, self._status.offline(None)) as connection:
                     told = self._status.changes
                     connection.deliver(self._status.online(time.time()))
+                    self._repeat(connection)
                     began, self.connected = time.monotonic(), True
                     report(True, f"connected to {self._broker}")
                     self._carry(connection, stop, told)
@@ -50,6 +52,12 @@ class Courier:
             self._abandon()
             pause = _PAUSES[0] if lasted else min(2 * pause, _PAUSES[1])
             stop.wait(pause)
+
+    def _repeat(self, connection: Connection) -> None:
+        for message in self._recent.again(time.monotonic()):
+            while not connection.room:
+                connection.poll(_POLL)
+            connection.send(message)
 
     def _carry(self, connection: Connection, stop: threading.Event, told: int) -> None:
         due = 0.0
@@ -70,7 +78,7 @@ class Courier:
     def _exchange(self, connection: Connection) -> None:
         # The backlog gets half the window, so that the present is still heard while it drains.
         for place, message in self._backlog.read(self._next, min(connection.room, WINDOW // 2 - len(self._kept))):
-            self._kept.append((connection.send(message), place))
+            self._kept.append((connection.send(message), place, message))
             self._next = place + 1
         for message in self._perishables.take(connection.room, time.monotonic()):
             self._fresh.append((connection.send(message), message))
@@ -79,11 +87,15 @@ class Courier:
     def _collect(self, connection: Connection) -> None:
         connection.poll(_POLL)
         while self._kept and connection.delivered(self._kept[0][0]):
-            self._backlog.release(self._kept.popleft()[1])
+            _, place, message = self._kept.popleft()
+            self._backlog.release(place)
+            self._recent.add(message, time.monotonic())
         while self._fresh and connection.delivered(self._fresh[0][0]):
             self._fresh.popleft()
 
     def _abandon(self) -> None:
+        if self.connected:
+            self._recent.lost(time.monotonic())
         self.connected, self._next = False, 0
         self._kept.clear()
         while self._fresh:

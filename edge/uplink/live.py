@@ -19,13 +19,13 @@ from edge.uplink.outbox import Backlog, Perishables
 from edge.uplink.probe import probe
 from edge.uplink.spool import Spool, spool_folder
 from edge.uplink.status import Status
-from edge.uplink.wire import encode, level
+from edge.uplink.wire import encode, level, traces_walker
 
 __all__ = ["Uplink", "probe"]
 
 log = logging.getLogger(__name__)
 
-KEPT = ("request", "passage", "health")  # what a centre must not miss
+KEPT = ("request", "passage", "signal", "health")  # what a centre must not miss
 _STEP = 0.1  # seconds between the clerk's steps
 _LAST_WRITE = 0.8  # seconds that the disk gets at exit
 _MOST_CONDITIONS = 64
@@ -78,12 +78,13 @@ class Uplink:
 
     def publish(self, event: Event) -> None:
         """For one thread only."""
-        if event.type == "track" and not self._tracks:
+        if traces_walker(event) and not self._tracks:
             return
         self._status.note(event)
         if event.type in KEPT:
             self._number += 1
-            self._backlog.add(encode(self._site, event.as_dict() | {"run": self._run, "seq": self._number}))
+            stamp = {"run": self._run, "seq": self._number, "uptime": self._status.uptime(event.time)}
+            self._backlog.add(encode(self._site, event.as_dict() | stamp))
         else:
             self._perishables.add(encode(self._site, event.as_dict(), event.type == "summary"), time.monotonic())
 

@@ -8,6 +8,8 @@ from edge.uplink.wire import Message
 
 STALE = 2.0  # seconds that a perishable message may wait
 MOST_PERISHABLE = 2000
+UNSAVED = 60.0  # seconds before a link is found dead in which the broker may not have saved what it acknowledged
+MOST_RECENT = 256
 OVERHEAD = 16  # bytes that a message takes on disk besides its topic and payload, at most
 
 
@@ -58,6 +60,30 @@ class Backlog:
     def _pop(self) -> None:
         self._bytes -= _size(self._messages.popleft())
         self.first += 1
+
+
+class Recent:
+    """What a broker acknowledged lately. One that crashes forgets it, so the next connection begins with it again.
+
+    For the courier's thread only. Times are monotonic.
+    """
+
+    def __init__(self) -> None:
+        self._messages: deque[tuple[float, Message]] = deque(maxlen=MOST_RECENT)
+
+    def add(self, message: Message, now: float) -> None:
+        self._messages.append((now, message))
+
+    def lost(self, now: float) -> None:
+        """The link has failed."""
+        while self._messages and self._messages[0][0] < now - UNSAVED:
+            self._messages.popleft()
+
+    def again(self, now: float) -> list[Message]:
+        messages = [message for _, message in self._messages]
+        self._messages.clear()
+        self._messages.extend((now, message) for message in messages)
+        return messages
 
 
 class Perishables:

@@ -11,7 +11,7 @@ from edge.events import Event
 from edge.profiles.site import Site
 from edge.uplink.broker import Broker
 from edge.uplink.connection import PATIENCE, WINDOW, Connection, await_broker
-from edge.uplink.wire import Message, encode
+from edge.uplink.wire import Message, encode, traces_walker
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ class Publisher:
 
     def publish(self, event: Event) -> None:
         """Blocks while the broker is behind."""
-        if event.type == "track" and not self._tracks:
+        if traces_walker(event) and not self._tracks:
             return
         message = encode(self._site, event.as_dict())
         self._sent.append((self._connection.send(message), message))

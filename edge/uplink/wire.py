@@ -9,6 +9,8 @@ from urllib.parse import quote, unquote
 
 import msgpack
 
+from edge.events import Event, Help, Track
+
 ROOT = "crosswalk"
 POSITION_BYTES = 64
 MOST_BYTES = 1 << 20
@@ -21,6 +23,11 @@ class Message(NamedTuple):
     topic: str
     payload: bytes
     retain: bool = False
+
+
+def traces_walker(event: Event) -> bool:
+    """Such events stay off MQTT unless the site asks for tracks. The lights follow a walker step by step."""
+    return isinstance(event, Track) or (isinstance(event, Help) and event.what == "lights")
 
 
 def level(name: str) -> str:

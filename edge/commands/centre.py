@@ -1,0 +1,53 @@
+"""`crosswalk centre`."""
+
+import re
+import signal
+import threading
+from pathlib import Path
+
+import click
+
+from edge.commands import options, watch
+from edge.errors import InputError
+
+_LOGIN = ("ca", "certificate", "key", "username", "password_file")
+
+
+def _address(_context: click.Context, _option: click.Parameter, given: str) -> tuple[str, int]:
+    found = re.fullmatch(r"(?:((?:[A-Za-z0-9-]{1,63}\.)*[A-Za-z0-9-]{1,63}|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", given)
+    if not found or int(found[2]) > 65535:
+        raise click.BadParameter("the form is PORT or HOST:PORT")
+    return (found[1] or "127.0.0.1").strip("[]"), int(found[2])
+
+
+@click.command("centre", context_settings={"show_default": True})
+@click.argument("url")
+@click.option("--listen", default="127.0.0.1:8080", callback=_address, metavar="[HOST:]PORT", help="For the page.")
+@click.option("--history", type=options.PATH, default="crosswalk-centre.sqlite", metavar="FILE", help="Made if new.")
+@click.option("--keep-days", type=click.IntRange(1, 3650), default=90, metavar="N", help="Older history is deleted.")
+@click.option("--sites", type=options.PATH, metavar="FILE", help="Take only the sites named here, one to a line.")
+def command(
+    url: str, listen: tuple[str, int], history: Path, keep_days: int, sites: Path | None, **login: str | None
+) -> None:
+    """Serve a live page, a history and metrics of the units on a broker.
+
+    URL is mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS.
+    """
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())  # this thread may hold its lock
+    from edge.centre.service import serve
+    from edge.centre.share import read_share
+    from edge.profiles.uplink import Uplink
+    from edge.uplink.broker import Broker
+
+    if login["key"] and not login["certificate"]:
+        raise InputError("--key needs --certificate")
+    settings = Uplink.model_validate(login)
+    broker = Broker(url, settings, Path())
+    if settings.wants_tls and not broker.tls:
+        raise InputError("--ca and --certificate are for TLS, so the URL must start with mqtts://")
+    serve(broker, history, listen, read_share(sites) if sites else None, keep_days, stop)
+
+
+command.params += [option for option in watch.command.params if option.name in _LOGIN]

@@ -1,0 +1,1 @@
+"""A city in small: simulated units, real brokers as they are shipped, and real centres."""

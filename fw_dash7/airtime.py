@@ -20,6 +20,11 @@ def one_in(channel: int) -> int:
     return 100 if 80 <= channel <= 223 else 1000
 
 
+def scarce(channel: int) -> bool:
+    """Whether one long wait at a kerb could use up the air time that the crossing needs."""
+    return one_in(channel) > 100
+
+
 def cost(channel: int, size: int) -> int:
     """The stretch of time whose whole duty cycle this frame uses up."""
     return (air_time(size) + _RAMPS) * one_in(channel)

@@ -1,7 +1,7 @@
 """The tag's life: sniff, challenge, report, fall silent. It yields steps and touches no hardware. Times are ms."""
 
 from fw_dash7 import report
-from fw_dash7.airtime import Allowance, air_time, cost
+from fw_dash7.airtime import Allowance, air_time, cost, scarce
 from fw_dash7.beacon import FREE, GO, PERIOD, SLOTS, WAIT, WALK, Beacon, open_beacon, slot_time
 from fw_dash7.memory import Memory, Settings
 from fw_dash7.steps import BLINK, BUZZ, LISTEN, SEND, SNIFF, Outcome, Step
@@ -101,7 +101,8 @@ class Tag:
         if visit.first.key.oldest > self._memory.oldest:
             self._memory.oldest = visit.first.key.oldest
             self._memory.save()
-        cued, faint, sent = False, 0, visit.stamp - 2
+        slowly = 3 if scarce(visit.first.channel) else 2  # seconds between reports while told to wait
+        cued, faint, sent = False, 0, visit.stamp - slowly
         while not visit.lost() and visit.start - visit.began < LONGEST_VISIT:
             if beacon and visit.missed:
                 return self._beacon_start() + PERIOD  # the roadside has started again, and has forgotten us
@@ -114,7 +115,7 @@ class Tag:
             elif order == WALK and not cued and self._last.level >= self._settings.near:  # the array knows no distance
                 cued, self._visits = True, 0
                 yield from self._cue()
-            if visit.stamp - sent >= (2 if order == WAIT else 1):
+            if visit.stamp - sent >= (slowly if order == WAIT else 1):
                 sent = visit.stamp
                 yield from self._report(visit)
             beacon = yield from self._next_beacon(visit)

@@ -15,7 +15,7 @@ from edge.profiles.site import Site
 from edge.profiles.table import Table, fold
 from edge.tags.gate import Gate
 from edge.tags.issuer import Issuer, KeyFile, SiteFile
-from fw_dash7.airtime import one_in
+from fw_dash7.airtime import scarce
 from fw_dash7.roster import FIRST_STAMPS
 
 log = logging.getLogger(__name__)
@@ -86,7 +86,7 @@ def open_gate(site: Site, base: Path, live: bool) -> Gate:
     key = _read(path, "site", SiteFile).key
     if not live:
         return Gate(site, key, site.tags.clock)
-    if one_in(site.dash7.channel) > 100:
+    if scarce(site.dash7.channel):
         log.warning(
             "channel %d allows a tag 3.6 s of sending an hour, about two crossings; channels 80 to 223 allow 36 s",
             site.dash7.channel,

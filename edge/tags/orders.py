@@ -7,6 +7,7 @@ from typing import Literal
 from edge.profiles.site import Site
 from edge.readings import SignalState
 from edge.tags.kerbs import EDGE, lookalikes
+from fw_dash7.airtime import scarce
 from fw_dash7.beacon import CUE_FOR, FREE, GO, WAIT, WALK
 
 Stage = Literal["waiting", "crossing", "across", "away"]
@@ -37,6 +38,7 @@ class Trail:
 class Orders:
     def __init__(self, site: Site) -> None:
         self._rule = site.tags.cue
+        self._scarce = scarce(site.dash7.channel)
         self._lengths = {crossing.name: crossing.length for crossing in site.crossings}
         self._lookalikes = lookalikes(site)
         self._states: dict[str, SignalState] = {}
@@ -69,7 +71,8 @@ class Orders:
             return FREE
         if self._may_cue(trail, time):
             return WALK
-        held = states == {"dont_walk"} and last.stage != "crossing" and len(trail.placements) > _SETTLED
+        off_road = last.stage != "crossing" or (self._scarce and last.at_kerb)
+        held = states == {"dont_walk"} and off_road and len(trail.placements) > _SETTLED
         return WAIT if held or away > _PASSING else GO
 
     def _may_cue(self, trail: Trail, time: float) -> bool:

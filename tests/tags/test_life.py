@@ -174,6 +174,15 @@ def test_no_hour_breaks_the_duty_cycle(channel, limit, restart):
     assert limit / 3 < max(hours) <= limit
 
 
+def test_on_channel_zero_a_long_wait_on_the_kerbs_edge_leaves_enough_for_the_road():
+    street = Kerbside(site(channel=0))
+    street.placed = ("left", "crossing", 0.3)
+    assert gaps(street.run(120), 30) == {3}
+    street.signal("walk")
+    street.placed = ("left", "crossing", 6)
+    assert len(street.run(32).sent(122)) == 30
+
+
 def test_keys_rotate_and_a_retired_one_stays_refused():
     second = ISSUER.model_copy(update={"generation": 2})
     street = Kerbside(issuer=second).run(25)

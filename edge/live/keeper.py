@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from typing import Self
 
 from edge.errors import InputError
@@ -37,7 +38,7 @@ class Keeper:
         self._lock = threading.Lock()
         self._skipped = False
         self._news: deque[Condition] = deque(maxlen=8)
-        self._shown: dict[str, Signal] = {}
+        self._shown: dict[str, list[Signal]] = {}  # each crossing's last two, since bursts come later than signals
         self._zero = time.monotonic()
         self._recorder: Recorder | None = begin(self._zero) if self._single else None  # a ring must not stop a start
         self._form: tuple[object, ...] | None = None
@@ -105,7 +106,7 @@ class Keeper:
         with self._lock:
             self._queued -= _size(item)
         if isinstance(item, Signal):
-            self._shown[item.crossing] = item
+            self._shown[item.crossing] = [*self._shown.get(item.crossing, [])[-1:], item]
         elif isinstance(item, Samples):
             item = item if self._frequency is None else narrow(item, self._frequency)
             form = item.rate, item.iq.dtype
@@ -118,8 +119,10 @@ class Keeper:
                 return
             self._zero, self._written = item.time - 2, 0  # a burst reaches us later than a signal of the same time
             self._recorder = self._begin(self._zero)
-            for signal in self._shown.values():
-                self._recorder.write(replace(signal, time=signal.time - self._zero))
+            recent = (shown if shown[-1].time > self._zero else shown[-1:] for shown in self._shown.values())
+            for signal in sorted(chain(*recent), key=lambda signal: signal.time):
+                if signal is not item:
+                    self._recorder.write(replace(signal, time=max(signal.time - self._zero, 0)))
         self._recorder.write(replace(item, time=max(item.time - self._zero, 0)))
         self._written += _size(item)
 

@@ -1,6 +1,5 @@
 """Compiles every kernel by running the whole chain on a few simulated readings, before any device is opened."""
 
-import logging
 import time
 from dataclasses import replace
 
@@ -16,8 +15,6 @@ from edge.readings import Figure, Seen, Strength
 from edge.sim.junctions import JUNCTIONS
 from edge.sim.scene import Scene
 
-log = logging.getLogger(__name__)
-
 
 class _Compiling(event.Listener):  # type: ignore[misc]
     """numba calls it only for what its cache did not hold."""
@@ -27,7 +24,6 @@ class _Compiling(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if self.began is None:
             self.began = time.monotonic()
-            log.info("compiling the kernels, which takes a minute or more; later starts find them in the cache")
 
     def on_end(self, _: object) -> None:
         pass

@@ -59,9 +59,8 @@ def main(cases: tuple[str, ...]) -> None:
             for case in played:
                 case.cancel()
     figures = ", ".join(f"{counts[outcome]} {outcome}" for outcome in ("passed", "failed", "skipped"))
-    print(
-        f"drill-faults: {len(played)} cases: {figures}; {counts['checks']} checks held; {time.monotonic() - began:.0f} s"
-    )
+    seconds = time.monotonic() - began
+    print(f"drill-faults: {len(played)} cases: {figures}; {counts['checks']} checks held; {seconds:.0f} s")
     sys.exit(bool(counts["failed"]))
 
 

@@ -1,6 +1,5 @@
 """A day at a crossroads, as an `ArraySource` that goes as fast as the core can follow."""
 
-import heapq
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -49,7 +48,8 @@ class Traffic:
         self._core, self._show, self._hourly = core, show, hourly
         self._scenes = [Scene.draw(JUNCTION, seed, turns=2, crowd=2) for seed in range(_DIFFERENT)]
         self._aired = Scene.draw(JUNCTION, 0, turns=1, crowd=1, habits=["brisk"])
-        self._samples = list(self._aired.samples())
+        act: list[Samples | Signal] = [*self._aired.signals, *self._aired.samples()]
+        self._act = sorted(act, key=lambda item: item.time)
         self._rng = np.random.default_rng(0)
         self._items = self._day()
 
@@ -86,7 +86,7 @@ class Traffic:
     def _scene(self, number: int) -> Iterator[Samples | Reading]:
         if number == 0:
             self.people += len(self._aired.people)
-            yield from heapq.merge(self._aired.signals, self._samples, key=lambda item: item.time)
+            yield from self._act
             yield Tick(self._aired.end)
             return
         scene = self._scenes[self._rng.integers(_DIFFERENT)]

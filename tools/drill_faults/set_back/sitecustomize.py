@@ -2,6 +2,7 @@
 
 import os
 import time
+from typing import Any
 
 _FLAG, _YEARS = os.environ["DRILL_SET_BACK"], 10 * 365 * 86_400
 _true_time, _true_gmtime = time.time, time.gmtime
@@ -15,7 +16,7 @@ def _time_ns() -> int:
     return round(_time() * 1e9)
 
 
-def _gmtime(seconds: float | None = None, /) -> time.struct_time:
+def _gmtime(seconds: Any = None, /) -> time.struct_time:
     return _true_gmtime(_time() if seconds is None else seconds)
 
 

@@ -79,13 +79,13 @@ class _Eye:
             picture *= 1 - shade * np.float32(1 / 255)
         for solid in solids:
             outlines, ahead = self._project(solid.corners)
-            windows = (
-                np.clip(np.c_[outlines.min(1), outlines.max(1) + 2], 0, self._camera.size * 2) * ahead.any(1)[:, None]
+            windows = np.clip(np.c_[outlines.min(1), outlines.max(1) + 2], 0, self._camera.size * 2) * np.any(
+                ahead, axis=1, keepdims=True
             )
             start = solid.frame @ (self._origin - solid.place)
             parts = np.c_[solid.parts, solid.shades]
             cast(picture, depth, self._rays, start, solid.frame, parts, windows.astype(np.int64), self._grain)
-        return picture * 1.2 / (1 + (depth / _LAMP) ** 2) if light == "night" else picture
+        return np.asarray(picture * 1.2 / (1 + (depth / _LAMP) ** 2) if light == "night" else picture)
 
     def _project(self, places: Floats) -> tuple[Floats, np.ndarray]:
         local = (places - self._origin) @ self._axes.T

@@ -9,7 +9,7 @@ from edge.vision.opencv import opencv
 from edge.vision.view import View
 
 _LIGHT, _CLUTTER = 2.0, 30.0  # seconds to take in a change of light, and something raised that no track claims
-_LEAST_CHANGE = 5.0  # grey levels
+_LEAST_CHANGE, _MOST_CHANGE = 4.0, 12.0  # grey levels that count as a change, by the noise
 _HOLE = np.ones((13, 13), np.uint8)
 _NEARER, _NEARER_SHARE = 0.4, 0.04  # of disparity: pixels, and a share of the background's
 
@@ -26,17 +26,20 @@ class Background:
         self._grey = self._samples(left)
         self.disparity = np.where(disparity > 0, disparity, view.road).astype(np.float32)
         self._now, self._gain = self._grey, 1.0
-        self._changed = self._raised = np.zeros(disparity.shape, np.bool_)
+        self._changed: Flags = np.zeros(disparity.shape, np.bool_)
+        self._raised: Flags = self._changed
 
-    def changed(self, left: Picture) -> Flags:
+    def changed(self, left: Picture, claimed: Flags) -> Flags:
         """The samples that look different, whatever the exposure, less specks. Comes first for each frame."""
         cv2 = opencv()
         self._now = self._samples(left)
-        now, then = self._now[::7, ::7], self._grey[::7, ::7]
+        free = ~(claimed[::7, ::7] | self._raised[::7, ::7])  # or a bus would set the exposure and the noise
+        now, then = self._now[::7, ::7][free], self._grey[::7, ::7][free]
         fair = (now > 10) & (now < 245) & (then > 10) & (then < 245)
-        self._gain = _middle(now[fair] / then[fair]) if fair.any() else 1.0
+        self._gain = _middle(now[fair] / then[fair]) if fair.sum() > 20 else 1.0
         difference = cv2.absdiff(self._now, np.minimum(self._grey * np.float32(self._gain), np.float32(255)))
-        self._changed = difference > max(_LEAST_CHANGE, 4.5 * _middle(difference[::7, ::7].ravel()))
+        noise = _middle(difference[::7, ::7][free]) if free.any() else 0.0
+        self._changed = difference > min(max(4 * noise, _LEAST_CHANGE), _MOST_CHANGE)
         solid: Picture = cv2.erode(self._changed.view(np.uint8), np.ones((2, 2), np.uint8), borderValue=0)
         return solid.view(np.bool_)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edge.readings import Floats, Integers
-from edge.vision.points import HIGHEST, Points
+from edge.vision.points import Points
 from edge.vision.view import View
 
 SLICE = 0.1  # metres across the line of sight, for the skyline
@@ -19,12 +19,12 @@ _BODY = 0.17  # metres from the side of a body that we see to its middle
 class Blob:
     members: Integers  # indices of its points
     place: Floats
+    outline: Floats  # some of its points, from above, as steps from `place`
     area: float
     proven: float  # the part of `area`
     top: float
     width: float  # across the line of sight
-    depth: float  # along it, less what noise adds
-    length: float  # the greatest extent, likewise
+    length: float  # the greatest extent, less what noise adds
     level: float  # the longest level stretch of its skyline: a roof has one, a row of heads has not
     skyline: list[float]
     slices: Integers  # for each point, its place in the skyline
@@ -48,17 +48,20 @@ def measure(view: View, points: Points, members: Integers) -> Blob:
     tops = np.zeros(int(slices.max()) + 1)
     np.maximum.at(tops, slices, z)
     skyline = tops.tolist()
-    top = min(max(skyline), HIGHEST)
+    top = max(skyline)
     shades = points.grey[members] // (256 // _SHADES) + _SHADES * (z > 0.55 * top)
     row, column = points.row[members], points.column[members]
-    back = _BODY / math.hypot(distance, view.height - top / 2)
+    place = np.array([east, north]) * (1 + _BODY / math.hypot(distance, view.height - top / 2))
+    some = slice(None, None, len(x) // 100 | 1)
     return Blob(
         members,
-        np.array([east, north]) * (1 + back),
+        place,
+        np.column_stack([x[some], y[some]]) - place,
         area,
         float(weight @ points.proven[members]),
         top,
-        *(math.sqrt(12 * variance) for variance in (sideways, deep, longest)),
+        math.sqrt(12 * sideways),
+        math.sqrt(12 * longest),
         size * _level(skyline),
         skyline,
         slices,

@@ -1,5 +1,7 @@
 """Makes bodies of the density map's hills: joins the parts of a vehicle, and parts people who walk close together."""
 
+from itertools import compress
+
 import numpy as np
 
 from edge.readings import Floats, Integers
@@ -17,12 +19,12 @@ _MOST = 128
 
 
 def bulky(blob: Blob) -> bool:
-    """Shaped like a vehicle."""
+    """Shaped like a vehicle, as a tight crowd can be too."""
     return blob.level >= _ROOF and blob.area > 0.7 and blob.top > 0.8
 
 
-def find_bodies(view: View, points: Points, expected: Floats) -> list[Blob]:
-    """`expected` holds the places where people who are already tracked should be now."""
+def find_bodies(view: View, points: Points, expected: Floats, vehicles: list[Blob]) -> list[Blob]:
+    """`expected` holds the places where people who are already tracked should be now; `vehicles` likewise."""
     if len(points.x) < _LEAST_POINTS:
         return []
     hill, island = hills(view, points)
@@ -33,12 +35,16 @@ def find_bodies(view: View, points: Points, expected: Floats) -> list[Blob]:
         if _enough(points, group):
             islands.setdefault(int(island[group[0]]), []).append(measure(view, points, group))
     blobs = [blob for parts in islands.values() for blob in _join(view, points, parts, expected)]
-    if not blobs:
-        return []
+    bodies = []
+    for vehicle in vehicles:
+        own = [_part_of(view, blob, vehicle, expected) for blob in blobs]
+        if any(own):
+            members = np.concatenate([blob.members for blob in compress(blobs, own)])
+            bodies.append(measure(view, points, members))
+            blobs = [blob for blob, taken in zip(blobs, own, strict=True) if not taken]
     gaps = np.array([_gaps(view, expected, blob.place) for blob in blobs])
-    nearest, bodies = gaps.argmin(0), []
     for index, blob in enumerate(blobs):
-        seeds = expected[(nearest == index) & (gaps[index] < 0.4 + blob.length / 2)]
+        seeds = expected[(gaps.argmin(0) == index) & (gaps[index] < 0.4 + blob.length / 2)]
         bodies += _part(view, points, blob, seeds)
     return [body for body in bodies if body.proven >= _LEAST_PROVEN * body.area]
 
@@ -52,14 +58,24 @@ def _gaps(view: View, places: Floats, place: Floats) -> Floats:
     distance = max(float(np.hypot(*place)), 1e-6)
     (east, north), steps = place / distance, places - place
     doubt = np.hypot(1, view.blur(np.asarray(distance)) / 0.3)
-    return np.hypot(steps @ (north, -east), steps @ (east, north) / doubt)
+    return np.asarray(np.hypot(steps @ (north, -east), steps @ (east, north) / doubt))
+
+
+def _known(view: View, blob: Blob, expected: Floats) -> bool:
+    return not bulky(blob) and bool((_gaps(view, expected, blob.place) < 0.45).any())
+
+
+def _part_of(view: View, blob: Blob, vehicle: Blob, expected: Floats) -> bool:
+    """Plain panels and windows break a vehicle into pieces, which lie where it was expected."""
+    gap = _gaps(view, vehicle.place + vehicle.outline, blob.place).min()
+    return bool(gap < 0.6 and blob.top < vehicle.top + 0.2 and not _known(view, blob, expected))
 
 
 def _join(view: View, points: Points, parts: list[Blob], expected: Floats) -> list[Blob]:
     """A vehicle's side, end and roof are hills of one island. Someone known, or taller than it, stays apart."""
     if len(parts) == 1:
         return parts
-    known = [not bulky(part) and bool((_gaps(view, expected, part.place) < 0.45).any()) for part in parts]
+    known = [_known(view, part, expected) for part in parts]
     roof = max((part.top for part in parts if bulky(part)), default=np.inf)
     apart = [seen or part.top > roof + 0.2 for part, seen in zip(parts, known, strict=True)]
     pieces = [part.members for part, own in zip(parts, apart, strict=True) if not own]

@@ -39,16 +39,18 @@ class Eyes:
     def feed(self, pair: Pair) -> list[Seen | Condition]:
         if pair.time <= self._time:
             return []
+        if self._sight and pair.time - self._time > _GAP:  # until all are found again, the street would look empty
+            self._failed = pair.time
         self._time = pair.time
         outcome = self._look(pair)
         if isinstance(outcome, str):
             known, self._failed = (self._fault or "").partition(":")[0], pair.time
             self._fault = outcome
             return [] if known == outcome.partition(":")[0] else [Condition(pair.time, PART, False, outcome)]
-        if not self._fault:
-            return [outcome]
         if pair.time - self._failed < _RECOVERY:
             return []
+        if not self._fault:
+            return [outcome]
         self._fault = None
         return [Condition(pair.time, PART, True, "sees again"), outcome]
 
@@ -82,7 +84,7 @@ class _Sight:
         view, time, left, right = self._view, pair.time, self._fit(pair.left), self._fit(pair.right)
         if fault := self.faults.in_pictures(time, left, right, self._claimed):
             return fault
-        changed = self._background.changed(left) if self._background else None
+        changed = self._background.changed(left, self._claimed) if self._background else None
         if self._background and changed is not None and time - self._surveyed < _SURVEY:
             disparity = self._depth.measure_where(left, right, changed | self._claimed, self._background.disparity)
         else:
@@ -95,12 +97,13 @@ class _Sight:
         seconds, self._time = min(time - self._time, _GAP), time
         background = self._background = self._background or Background(view, left, disparity)
         points = lift(view, left, right, disparity, background.disparity, background.raised(disparity))
-        self._tracks.update(time, seconds, find_bodies(view, points, self._tracks.predict(seconds)), disparity)
+        people, vehicles = self._tracks.predict(seconds)
+        self._tracks.update(time, seconds, find_bodies(view, points, people, vehicles), disparity)
         self._claimed = self._tracks.claimed(time)
         background.learn(disparity, self._claimed, seconds)
         self.faults.learn(seconds)
-        shown = ((track, *(track.place + view.foot).round(3).tolist()) for track in self._tracks.shown())
-        return Seen(time, tuple(Figure(str(track.name), track.kind, x, y) for track, x, y in shown))
+        shown = ((track, (track.place + view.foot).round(3).tolist()) for track in self._tracks.shown())
+        return Seen(time, tuple(Figure(str(track.name), track.kind, x, y) for track, (x, y) in shown))
 
     def _fit(self, picture: Picture) -> Picture:
         view, cv2 = self._view, opencv()

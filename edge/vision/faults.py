@@ -37,7 +37,7 @@ class Faults:
         frozen = self._frozen(time, left, right)
         if self.brightness < _BLACK and all(np.mean(eye > _BLACK) < 0.05 for eye in small):
             return "dark: too little light to see by"
-        for side, own, other in (("left", *details), ("right", *details[::-1])):
+        for side, own, other in zip(("left", "right"), details, details[::-1], strict=True):
             if np.mean(own > _DETAIL) < 0.08 or np.mean((other > _DETAIL) & (own < 0.25 * other)) > 0.3:
                 return f"blinded: the {side} lens is covered, fogged or dazzled"
         return frozen or self._unusual(claimed)

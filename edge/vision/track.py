@@ -11,7 +11,8 @@ from edge.vision.view import View
 
 _AGILITY = {"pedestrian": 0.5, "cyclist": 1.5, "vehicle": 6.0}  # m²/s³ of random acceleration
 _RIDING, _SPRINT = 2.4, 5.0  # m/s: brisk for something as long as a bicycle, and for anyone on foot
-_BICYCLE = 1.15  # metres long
+_DRIVEN = 0.45  # seconds at that speed, which a crowd's shifting middle does not keep up
+_BICYCLE, _CAR = 1.15, 2.4  # metres long, at least
 
 
 def scatter(view: View, blob: Blob) -> Floats:
@@ -19,7 +20,7 @@ def scatter(view: View, blob: Blob) -> Floats:
     distance = max(float(np.hypot(*blob.place)), 1e-6)
     spread = 0.6 if bulky(blob) else 0.08 + 0.12 * max(1 - blob.area / 0.4, 0) + 0.15 * max(blob.length - 0.8, 0)
     along = blob.place / distance * (0.04 + 0.7 * view.blur(np.asarray(distance)))
-    return spread**2 * np.eye(2) + np.outer(along, along)
+    return np.asarray(spread**2 * np.eye(2) + np.outer(along, along))
 
 
 class Track:
@@ -32,20 +33,27 @@ class Track:
         self.covariance = np.diag([0.0, 0.0, 1.0, 1.0]) * (64 if bulky(blob) else 9)
         self.covariance[:2, :2] = noise
         self._bulk, self._riding = float(bulky(blob)), 0.0
-        self._rest = blob.place
+        self._rest, self._fast, self._driven = blob.place, 0.0, False  # `_fast`: seconds on end
 
     @property
     def place(self) -> Floats:
-        return self.state[:2]
+        return np.asarray(self.state[:2])
 
     @property
     def speed(self) -> float:
         return math.hypot(self.state[2], self.state[3])
 
     @property
+    def heavy(self) -> bool:
+        """The size of a vehicle."""
+        return self._bulk > 0.5
+
+    @property
     def kind(self) -> Kind:
-        """In doubt, a pedestrian: a runner is one, and so is someone who wheels a bicycle."""
-        return "vehicle" if self._bulk > 0.5 else "cyclist" if self._riding > 0.5 else "pedestrian"
+        """In doubt, a pedestrian: a runner, someone who wheels a bicycle, and a bulk that has never outrun a crowd."""
+        if self.heavy:
+            return "vehicle" if self._driven else "pedestrian"
+        return "cyclist" if self._riding > 0.5 else "pedestrian"
 
     def predict(self, seconds: float) -> None:
         if self.hidden and self.speed < 0.35:  # they stood when last seen: hold the place, and the doubt
@@ -56,7 +64,7 @@ class Track:
         move[0, 2] = move[1, 3] = seconds
         noise[0, 2] = noise[2, 0] = noise[1, 3] = noise[3, 1] = seconds**2 / 2
         self.state = move @ self.state
-        self.covariance = move @ self.covariance @ move.T + _AGILITY[self.kind] * noise
+        self.covariance = move @ self.covariance @ move.T + _AGILITY["vehicle" if self.heavy else self.kind] * noise
 
     def update(self, time: float, blob: Blob, noise: Floats) -> None:
         gain = self.covariance[:, :2] @ np.linalg.inv(self.covariance[:2, :2] + noise)
@@ -67,17 +75,19 @@ class Track:
         self.top += rate * (blob.top - self.top)
         self.length += rate * (blob.length - self.length)
         self.looks = self.looks + rate * (blob.looks - self.looks)
+        self._fast = self._fast + min(time - self.seen, 0.1) if self.speed > _RIDING else 0.0
         self._classify(blob, rate)
+        self._driven = self.heavy and (self._driven or self._fast > _DRIVEN)
         if math.dist(self.place, self._rest) > 0.5:
             self._rest, self.moved = self.place, time
         self.blob, self.seen, self.missed, self.hidden = blob, time, 0.0, False
 
     def _classify(self, blob: Blob, rate: float) -> None:
-        if bulky(blob):
-            self._bulk += (rate if self.name else max(rate, 0.4)) * (1 - self._bulk)
-        elif self.kind != "vehicle" or self.speed < _RIDING:
-            self._bulk -= rate * self._bulk
         sure = self.speed - math.sqrt(max(self.covariance[2, 2], self.covariance[3, 3]))
+        if bulky(blob) or (sure > _RIDING and blob.length > _CAR):
+            self._bulk += (rate if self.name else max(rate, 0.4)) * (1 - self._bulk)
+        elif not self._driven or self.speed < _RIDING:
+            self._bulk -= rate * self._bulk
         if sure > _SPRINT or (sure > _RIDING and self.length > _BICYCLE):
             self._riding += max(rate, 0.3) * (1 - self._riding)
         elif self.speed < _RIDING:

@@ -1,6 +1,7 @@
 """Gives each frame's bodies to tracks by optimal assignment, and decides when a track begins and ends."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from edge.vision.view import View
 _GATE = 14.0  # squared standard errors
 _NO_MATCH = 16.0  # the cost of leaving a track without a body
 _BELIEF, _BELIEF_IN_DOUBT = 0.19, 0.45  # seconds; what is fast, or comes in at the edge, may be the nose of a car
+_BELIEF_OF_BULK = 0.9  # time for a vehicle to show its speed
 _BRISK = 2.5  # m/s
 _SHOWN, _KEPT = 0.3, 1.5  # seconds unseen in plain sight: still reported, and still remembered
 _HIDDEN_MOVING, _HIDDEN_STILL = 4.0, 120.0  # seconds behind something else
@@ -28,11 +30,13 @@ class Tracks:
         self._tracks: list[Track] = []
         self.named = 0
 
-    def predict(self, seconds: float) -> Floats:
-        """Returns where the people who are believed in should be."""
+    def predict(self, seconds: float) -> tuple[Floats, list[Blob]]:
+        """Returns where the people who are believed in should be, and each vehicle's body where it should be."""
         for track in self._tracks:
             track.predict(seconds)
-        return np.array([track.place for track in self.shown() if track.kind == "pedestrian"]).reshape(-1, 2)
+        people = np.array([track.place for track in self.shown() if track.kind == "pedestrian"]).reshape(-1, 2)
+        heavy = (track for track in self.shown() if track.kind == "vehicle" and not track.hidden)
+        return people, [replace(track.blob, place=track.place) for track in heavy]
 
     def update(self, time: float, seconds: float, blobs: list[Blob], disparity: Floats) -> None:
         noises = [scatter(self._view, blob) for blob in blobs]
@@ -78,18 +82,25 @@ class Tracks:
         rows, columns = view.road.shape
         blind = float(view.project(np.r_[track.place, 1.0])[2]) / view.step
         at_edge = left < blind + 4 or right > columns - 4 or bottom > rows - 4
-        if track.kind == "vehicle":
-            return time - track.born >= _BELIEF
+        if track.heavy:
+            return track.kind == "vehicle" or time - track.born >= _BELIEF_OF_BULK
         return time - track.born >= (_BELIEF_IN_DOUBT if at_edge or track.speed > _BRISK else _BELIEF)
 
     def _belongs_to_another(self, track: Track) -> bool:
         """An arm, a bag or a bonnet that came apart from the rest."""
-        for other in self.shown():
+        for other in self._tracks:
+            if (
+                other is track
+                or not (other.name or other.heavy)
+                or other.missed > _SHOWN
+                or (track.heavy and not other.name)
+            ):
+                continue
             gap = math.dist(track.place, other.place)
-            if other.kind == "pedestrian":
+            if other.kind == "pedestrian" and other.name:
                 if gap < 0.35 or (gap < 0.8 and track.blob.area < 0.3 * other.blob.area and track.top < other.top / 2):
                     return True
-            elif gap < other.length / 2 + (2.0 if other.kind == "vehicle" else 0.4) and track.top < other.top + 0.2:
+            elif gap < other.length / 2 + (2.0 if other.heavy else 0.4) and track.top < other.top + 0.2:
                 in_step = math.dist(track.state[2:], other.state[2:]) < 0.6 * other.speed
                 if (in_step and other.speed > 1.5) or gap < 0.9:
                     return True
@@ -127,9 +138,9 @@ def _costs(tracks: list[Track], blobs: list[Blob], noises: Floats) -> Floats:
     """Twice the negative log-likelihood of each pairing, by place, height and looks."""
     steps = np.array([blob.place for blob in blobs]) - np.array([track.place for track in tracks])[:, None]
     spread = np.array([track.covariance[:2, :2] for track in tracks])[:, None] + noises
-    heavy, big = np.array([track.kind == "vehicle" for track in tracks]), np.array([bulky(blob) for blob in blobs])
+    heavy, big = np.array([track.heavy for track in tracks]), np.array([bulky(blob) for blob in blobs])
     spread = spread + 0.3 * np.eye(2) * (heavy[:, None] & big)[..., None, None]
-    (a, b), (_, c), (x, y) = *np.moveaxis(spread, (2, 3), (0, 1)), np.moveaxis(steps, 2, 0)
+    a, b, c, x, y = spread[..., 0, 0], spread[..., 0, 1], spread[..., 1, 1], steps[..., 0], steps[..., 1]
     motion = (c * x * x - 2 * b * x * y + a * y * y) / (a * c - b * b)
     taller = np.array([blob.top for blob in blobs]) - np.array([track.top for track in tracks])[:, None]
     alike = np.sqrt([track.looks for track in tracks]) @ np.sqrt([blob.looks for blob in blobs]).T

@@ -47,7 +47,9 @@ class View:
     @cached_property
     def road(self) -> Floats:
         """Each sample's disparity on an empty road; 0 above the horizon."""
-        return np.maximum(-self.rays[..., 2] * np.float32(self.power / max(self.height, 0.1)), np.float32(0))
+        return np.asarray(
+            np.maximum(-self.rays[..., 2] * np.float32(self.power / max(self.height, 0.1)), np.float32(0))
+        )
 
     def project(self, places: Floats) -> tuple[Floats, Floats, Floats]:
         """Column, row and disparity. What lies behind the camera gets a column outside the picture."""
@@ -62,4 +64,4 @@ class View:
 
     def blur(self, distance: Floats) -> Floats:
         """The standard error of a point along the line of sight, at this distance over the ground."""
-        return _DISPARITY_ERROR * distance * np.hypot(distance, self.height - 1) / self.power
+        return np.asarray(_DISPARITY_ERROR * distance * np.hypot(distance, self.height - 1) / self.power)

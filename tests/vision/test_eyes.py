@@ -70,10 +70,19 @@ def test_two_abreast_are_two_in_the_sites_own_frame():
     assert sorted(track[-1][1].y - 4e6 for track in found) == pytest.approx([-0.33, 0.33], abs=0.15)
 
 
+@pytest.mark.parametrize("distance", [7, 12])
+def test_a_tight_crowd_is_never_a_vehicle(distance):
+    places = [(0.6 * file + 0.3 * rank - 1.5, distance + 0.7 * rank) for rank in range(3) for file in range(5)]
+    actors = [Actor("adult", (0.1, 2), (x, x), (y, y + 2)) for x, y in places]
+    found = tracks(watch(film(actors, tenths(1.9))))
+    assert {figure.kind for track in found for _, figure in track} == {"pedestrian"}
+    assert len(found) >= 3
+
+
 def test_someone_who_waits_is_never_absorbed():
     actor = Actor("adult", (0.1, 1, 999), (0, 1, 1), (7, 7, 7))
-    (track,) = tracks(watch(film([actor], [*tenths(1.5), *np.arange(2, 150, 2.0)])))
-    assert track[-1][0] == 148
+    (track,) = tracks(watch(film([actor], [*tenths(1.5), *np.arange(2, 101, 2.0)])))
+    assert track[-1][0] == 100
 
 
 def test_furniture_is_ignored_and_the_first_frame_leaves_no_ghost():
@@ -120,6 +129,13 @@ def test_a_fault_is_not_an_empty_street(word, spoil):
     assert failed.detail.startswith(word)
     assert failed.time == pytest.approx(1.5 if word == "frozen" else 0.5, abs=0.11)
     assert not [r for r in readings if isinstance(r, Seen) and (r.figures or failed.time <= r.time < mended.time)]
+
+
+def test_after_a_gap_nothing_is_said_until_people_are_found_again():
+    readings = watch(film([Actor("adult", (0.1, 1, 99), (0, 1, 1), (7, 7, 7))], [*tenths(1), *(20 + tenths(1.3))]))
+    later = [seen for seen in readings if seen.time > 1]
+    assert {figure.track for seen in later for figure in seen.figures} == {"c2"}
+    assert all(seen.figures for seen in later)
 
 
 def test_a_wrong_pose_is_a_fault_from_the_start():

@@ -107,7 +107,7 @@ def measure() -> dict[str, float]:
     eyes = Eyes(CAMERA, mount)
     for pair in render(CAMERA, mount, moments(actors, (0, 4, 4.1, 4.2))):  # compiles the kernels
         eyes.feed(pair)
-    figures = {}
+    figures: dict[str, float] = {}
     cases: tuple[tuple[int, Light], ...] = ((4, "sun"), (4, "night"), (10, "sun"))
     for people, light in cases:
         trials = [_trial(seed, people, light) for seed in range(3)]

@@ -44,8 +44,8 @@ class GstStream:
         self._messages = self._process.stderr
 
     def grab(self) -> Shot | None:
-        ready = select.select([self._pictures, self._messages], [], [], _WAIT)[0]
-        if self._messages in ready:
+        ready = select.select([self._pictures, self._messages.fileno()], [], [], _WAIT)[0]
+        if self._messages.fileno() in ready:
             self._said = (self._said + (more := os.read(self._messages.fileno(), _SAID)))[-_SAID:]
             if more:
                 return None

@@ -102,7 +102,7 @@ class Associator:
         for beliefs in rivals.values():
             for name, shares in zip(beliefs, compete(np.array([b.shares for b in beliefs.values()])), strict=True):
                 tag = self._tags[name]
-                column = choose(shares, moment.apart, None if tag.track is None else columns.get(tag.track))
+                column = choose(shares, moment.together, None if tag.track is None else columns.get(tag.track))
                 if (track := None if column is None else moment.names[column]) != tag.track:
                     tag.track = track
                     changes.append((name, track))

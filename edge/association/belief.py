@@ -72,7 +72,8 @@ class Belief:
         flow *= self.shares[:, None] / (1 + flow.sum(axis=1, keepdims=True))
         self._weights[STRAYS:] += flow.sum(axis=0) - flow.sum(axis=1) + _DOUBT_RATE * seconds
         self._weights /= self._weights.sum()
-        age(seconds, self._lengths, self._gain_variance, self._motion, self._gains, self._shadows)
+        walked = seconds * self._weights @ np.hypot(self._motion[:, 2], self._motion[:, 3])
+        age(seconds, float(walked), self._lengths, self._gain_variance, self._gains, self._shadows)
 
     def hear(self, readings: list[tuple[str, Floats, float, float]]) -> None:
         """Each is an antenna, its `Pattern.row`, the strength, and how many seconds ago."""

@@ -22,13 +22,13 @@ LEAST_READINGS = 30
 LEAST_WALK = 3.0  # metres between the ends of where an antenna heard the walker
 
 _LONGEST_GAP = 2.0  # seconds without a sighting, across which the walker's place is still known
-_SHADOW_SHARES = (0.15, 0.25, 0.35, 0.5, 0.65, 0.8)  # of the variance
-_SHADOW_LENGTHS = (1.0, 2.0, 4.0)
+_SHADOW_SHARES = (0.15, 0.25, 0.35, 0.5, 0.65, 0.8, 0.9)  # of the variance
+_SHADOW_LENGTHS = (0.5, 1.0, 2.0, 4.0)
 _LOBE_SPREADS = (2.5, 5.0, 10.0)  # decibels; no real mast hears alike all round
 _EXPONENT_SPREAD = 0.4
 _WIDENING_SPREAD = 0.12
 _ELSEWHERE = 1.2  # a fit is worse off the path that it was made on
-_ELSEWHERE_LENGTH = 2.0  # and its errors there reach further than shadows do
+_ELSEWHERE_LENGTH = 1.5  # and its errors there reach further than shadows do
 _LEAST_SPREAD = 1.0  # decibels
 
 

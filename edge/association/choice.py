@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from edge.readings import Floats
-
-NEAR = 1.5  # metres; help that is given to someone this close reaches the carrier too
+from edge.readings import Flags, Floats
 
 _SHARING = 0.05  # how much less likely someone is to carry a second tag of one kind than a first
 _ROUNDS = 8
-_LINK, _KEEP = 0.6, 0.3
+# Probabilities to make a link and to keep it: that the carrier is in view, and if so that it is this person.
+_IN_VIEW, _STILL_IN_VIEW = 0.8, 0.45
+_THIS_ONE, _STILL_THIS_ONE = 0.7, 0.5
 _BETTER = 2.0  # times as likely as the linked track, to take its place
 
 
@@ -28,13 +28,13 @@ def compete(shares: Floats) -> Floats:
     return np.asarray(weights / (unseen + weights.sum(axis=1, keepdims=True)))
 
 
-def choose(shares: Floats, apart: Floats, linked: int | None) -> int | None:
+def choose(shares: Floats, together: Flags, linked: int | None) -> int | None:
     """The track to name. Of people who walk together it is enough that the carrier is likely to be one."""
-    if not len(shares):
+    if (in_view := shares.sum()) < _STILL_IN_VIEW:
         return None
-    best = int(shares.argmax())
-    if linked is not None and shares[apart[linked] < NEAR].sum() < _KEEP:
+    best, party = int(shares.argmax()), together @ shares / in_view
+    if linked is not None and party[linked] < _STILL_THIS_ONE:
         linked = None
-    if shares[apart[best] < NEAR].sum() >= _LINK and (linked is None or shares[best] > _BETTER * shares[linked]):
+    if in_view >= _IN_VIEW and party[best] >= _THIS_ONE and (linked is None or shares[best] > _BETTER * shares[linked]):
         return best
     return linked

@@ -15,7 +15,6 @@ from edge.readings import Floats
 
 NEAREST = 0.7  # metres; the tag is somewhere on a body, so it is never known to be closer
 SHADOW_TIME = 20.0  # seconds in which a shadow changes even if the tag stands still
-JITTER = 0.25  # metres a second that a tracker's noise gives to someone who stands
 GAIN_TIME = 600.0  # seconds in which the gain changes, as the tag shifts in a bag
 # Fading is lopsided: most readings are a little over the mean, a few far under it. Share, mean and spread of each.
 CLEAR = (0.85, 0.1, 0.85)
@@ -92,16 +91,20 @@ def _normal(error: float, variance: float) -> float:
     return math.exp(-0.5 * error * error / variance) / math.sqrt(2 * math.pi * variance)
 
 
+def age(seconds: float, walked: float, lengths: Floats, gain_variance: float, gains: Floats, shadows: Floats) -> None:
+    """Forget what time and walking undo. `shadows` has a layer for each of the antennas' `lengths`.
+
+    All hypotheses age alike. Otherwise one could win by standing still, wherever the model's shadow is too wide.
+    """
+    _relax(shadows, np.exp(-walked / lengths - seconds / SHADOW_TIME), 1.0)
+    _relax(gains[None], np.array([math.exp(-seconds / GAIN_TIME)]), gain_variance)
+
+
 @kernel
-def age(seconds: float, lengths: Floats, gain_variance: float, motion: Floats, gains: Floats, shadows: Floats) -> None:
-    """Forget what time and walking undo. `shadows` has a layer for each of the antennas' `lengths`."""
-    kept_gain = math.exp(-seconds / GAIN_TIME)
-    for h in range(len(motion)):
-        gains[h, 0] *= kept_gain
-        gains[h, 1] = gain_variance + kept_gain**2 * (gains[h, 1] - gain_variance)
-        speed = math.sqrt(max(motion[h, 2] ** 2 + motion[h, 3] ** 2 - JITTER**2, 0.0))
-        for antenna in range(len(lengths)):
-            kept = math.exp(-seconds * (speed / lengths[antenna] + 1 / SHADOW_TIME))
-            shadows[antenna, h, 0] *= kept
-            shadows[antenna, h, 1] *= kept
-            shadows[antenna, h, 2] = 1 + kept * kept * (shadows[antenna, h, 2] - 1)
+def _relax(layers: Floats, kept: Floats, variance: float) -> None:
+    """The last column is a variance, and the others go with the mean."""
+    for layer in range(len(layers)):
+        for h in range(layers.shape[1]):
+            for column in range(layers.shape[2] - 1):
+                layers[layer, h, column] *= kept[layer]
+            layers[layer, h, -1] = variance + kept[layer] ** 2 * (layers[layer, h, -1] - variance)

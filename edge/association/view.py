@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edge.readings import Floats, Seen
+from edge.readings import Flags, Floats, Seen
 
 MOST_TRACKS = 128
+NEAR = 1.5  # metres; help that is given to someone this close reaches the carrier too
 LOST_AFTER = 3.0  # seconds for which a track that is not seen is carried on
 
 _SMOOTHING = 0.7  # seconds, of the velocity
-_CLOSING = 0.3  # metres a second by which `apart` may shrink, so that those who only pass are not together
+_TOGETHER_AFTER = 1.5  # metres of walking side by side
+_JITTER = 0.25  # metres a second that a tracker's noise gives to someone who stands
 _FASTEST = 12.0  # metres a second
 _SWAP_RATE, _SWAP_REACH = 0.005, 0.5  # a second and metres: a tracker may confuse people who brush past each other
 _HANDOVER_RATE, _HANDOVER_REACH = 8.0, 0.7  # from a track that broke off to one that began since
@@ -42,7 +44,7 @@ class Moment:
     names: list[str]
     serials: list[int]  # a name may come again for someone else; a serial does not
     motion: Floats  # x, y and velocity
-    apart: Floats  # metres between each two, at the most in the last while
+    together: Flags  # for each two, whether they walk as companions
     rates: Floats  # how often a second the person of a row's track turns out to be that of a column's
 
 
@@ -83,17 +85,18 @@ class View:
         np.fill_diagonal(rates, 0)
         motion = np.column_stack([place.real, place.imag, velocity.real, velocity.imag])
         serials = [track.serial for track in tracks]
-        return Moment(list(self._tracks), serials, motion, self._lately(time, serials, apart), rates)
+        together = self._abreast(time, serials, apart, abs(velocity)) >= _TOGETHER_AFTER
+        return Moment(list(self._tracks), serials, motion, together | np.eye(len(tracks), dtype=bool), rates)
 
-    def _lately(self, time: float, serials: list[int], apart: Floats) -> Floats:
+    def _abreast(self, time: float, serials: list[int], apart: Floats, speed: Floats) -> Floats:
+        """The metres that each two have walked since they were last further apart than `NEAR`."""
         then, before, was = self._last
         if before != serials:  # tracks keep their order, and new ones come last
             kept = np.isin(before, serials)
-            was = was[np.ix_(kept, kept)]
-        old = apart[: len(was), : len(was)]
-        np.maximum(old, was - _CLOSING * max(time - then, 0), out=old)
-        self._last = time, serials, apart
-        return apart
+            was = np.pad(was[np.ix_(kept, kept)], (0, len(serials) - int(kept.sum())))
+        step = np.maximum(speed - _JITTER, 0) * min(max(time - then, 0), 1)
+        self._last = time, serials, (was + np.minimum.outer(step, step)) * (apart < NEAR)
+        return self._last[2]
 
     def _forget(self, time: float) -> None:
         for name in [name for name, track in self._tracks.items() if time - track.seen > LOST_AFTER]:

@@ -38,7 +38,7 @@ class People:
         """Once a beat."""
         events: list[Event] = []
         for tag, track in self.associator.advance(time):
-            name = tag if self._raw_ids else self._names.pop(tag, None) or pseudonym()
+            name = tag if self._raw_ids else self._names.pop(tag, "") or pseudonym()
             if track is not None and not self._raw_ids:
                 self._names[tag] = name
             events.append(Association(time, name, track))
@@ -46,8 +46,8 @@ class People:
         self._wants = {tag: wants for tag, wants in self._wants.items() if tag in heard}
         located = {tag.hex(): track.wants for tag, track in self.tracker.tracks.items()}
         places: dict[str, tuple[float, float, float, bool] | None] = {}
-        for person in self.crowd.people.values():
-            person.wants = person.wants if time - person.seen > 0.5 else frozenset()
+        for one in self.crowd.people.values():
+            one.wants = one.wants if time - one.seen > 0.5 else frozenset()  # out of sight, the last link stands
         for tag, wants in (self._wants | located).items():
             if person := self.crowd.people.get(self.associator.track_of(tag) or ""):
                 person.wants, person.counted = person.wants | wants, person.counted or tag in located

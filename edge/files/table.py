@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 MOST_MEGABYTES = 32
 _HEADER_WITHIN = 50  # lines
 _DELIMITERS = ",;\t|"
+_SPREADSHEET_ERROR = re.compile(r"#\S*[!?]|#N/?[AVD]|#{3,}")  # in place of a time: a lost row, not a comment
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -86,6 +87,7 @@ def read_rows(path: Path, columns: tuple[str, ...]) -> Iterator[Row]:
 def _not_data(cells: list[str], header: list[str]) -> bool:
     """An empty row, a comment, or the header again where files were joined. A name may start with `#` too."""
     comment = any(cells) and cells[0].startswith("#") and (header[0] == "time" or not any(cells[1:]))
+    comment = comment and not (any(cells[1:]) and _SPREADSHEET_ERROR.fullmatch(cells[0]))
     return not any(cells) or comment or [fold(cell.lstrip("\ufeff")) for cell in cells] == header
 
 

@@ -84,6 +84,7 @@ def test_an_open_quote_does_not_swallow_rows(folder):
         ("board.toml", "[0.0, 0.0], ", "", "5 antennas"),
         ("signals.csv", "0.05,süd", "0.05,west", "line 2: the site has no crossing"),
         ("signals.csv", "0.05", "inf", "line 2: time"),
+        ("signals.csv", "0.05", "#DIV/0!", "line 2: time"),
         ("array.sigmf-meta", "862962500", "433000000", "does not cover"),
         ("array.sigmf-meta", "250000.0", "NaN", "core:sample_rate"),
         ("array.sigmf-meta", "cu8", "ru8", "core:datatype"),

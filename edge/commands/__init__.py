@@ -1,13 +1,27 @@
 """The `crosswalk` command. Each subcommand imports the heavy parts only when it runs, so help comes at once."""
 
 import os
-import pkgutil
 import sys
-from importlib import import_module
 
 import click
 
 from edge import __version__
+from edge.commands import (
+    bearing,
+    calibrate,
+    centre,
+    decode,
+    demo,
+    doctor,
+    plan,
+    record,
+    replay,
+    run,
+    simulate,
+    tag,
+    update,
+    watch,
+)
 from edge.commands.console import log_to_stderr, say
 from edge.errors import DeviceError, InputError
 
@@ -18,9 +32,23 @@ def crosswalk() -> None:
     """See who is still crossing, and ask the signal for time. Start with `crosswalk demo`."""
 
 
-for _module in pkgutil.iter_modules(__path__):
-    if _command := getattr(import_module(f"{__name__}.{_module.name}"), "command", None):
-        crosswalk.add_command(_command)
+for _module in (
+    bearing,
+    calibrate,
+    centre,
+    decode,
+    demo,
+    doctor,
+    plan,
+    record,
+    replay,
+    run,
+    simulate,
+    tag,
+    update,
+    watch,
+):
+    crosswalk.add_command(_module.command)
 
 
 def main() -> None:

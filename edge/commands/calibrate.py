@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from edge.commands import options
+from edge.commands.calibrate_camera import camera
 from edge.commands.calibrate_rssi import rssi
 from edge.commands.console import emit, progress, say
 
@@ -15,6 +16,7 @@ def command() -> None:
     """Measure what a unit must know about its own sensors."""
 
 
+command.add_command(camera)
 command.add_command(rssi)
 
 

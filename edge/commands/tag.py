@@ -1,5 +1,8 @@
 """`crosswalk tag`: makes keys, and the settings that are loaded into tags and triggers."""
 
+command.add_command(beacon)
+command.add_command(card)
+
 import json
 import secrets
 from collections.abc import Callable

@@ -11,6 +11,7 @@ from pathlib import Path
 from edge.controller import open_link
 from edge.core.core import Core
 from edge.devices.aids import open_aids
+from edge.devices.antennas import from_modem
 from edge.devices.modem import Modem
 from edge.errors import DeviceError, InputError
 from edge.events import Event
@@ -75,7 +76,8 @@ def operate(
         watch=_watch(equipment, keeper),
         readers=equipment.readers,
         aids=aids,
-        lookout=Lookout(spool_folder(site, base), warm_up()),
+        from_modem=lambda heard: from_modem(site, heard, gate.key, gate.clock, gate.seated),
+        lookout=Lookout(spool_folder(site, base), warm_up(site)),
     )
     with ExitStack() as stack:
         for part in (parts.printer, keeper, uplink, parts.lookout):

@@ -42,7 +42,7 @@ def examine(site_path: Path, board_path: Path, mqtt: str | None, listen: float) 
         "broker": lambda: uplink.probe(url, site, base) if url else "none named, so events are only printed",
         "help": lambda: aids.probe() if (aids := open_aids(site, base)) else "no speaker, sign or light in the site",
     }
-    trials |= {f"antenna reader {number}": reader.probe for number, reader in enumerate(equipment.readers, 1)}
+    trials |= {reader.name: reader.probe for reader in equipment.readers}
     if equipment.open_camera:
         trials["camera"] = partial(_camera, equipment.open_camera, board, site, listen)
     if equipment.open_array:

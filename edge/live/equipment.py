@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from edge.devices.antennas import open_antennas
 from edge.devices.cameras import choose_camera
 from edge.errors import InputError
 from edge.files.profile import read_profile
@@ -18,18 +19,12 @@ class Equipment:
         self.site, self.board = site, board = read_profile(site_path, Site), read_profile(board_path, Board)
         self.base = site_path.parent
         self.open_array = self.open_camera = None
-        self.readers = []
-        if site.antennas:
-            from edge.devices.antennas import open_antennas
-
-            self.readers = open_antennas(site, self.base)
+        self.readers = open_antennas(site, self.base)
         if site.camera:
             check_camera(board, board_path, site, site_path)
             self.open_camera = choose_camera(board, board_path)
         if site.array:
             check_site(site, site_path)
             self.open_array = choose_source(board, board_path, site)
-        if not (site.array or site.camera or site.antennas):
-            raise InputError(
-                f"{site_path}: no [array], [camera] or [[antenna]] table, so there is nothing to sense with"
-            )
+        if not (site.array or site.camera or self.readers):
+            raise InputError(f"{site_path}: no [array] table, no [camera] table and no [[antenna]] with a device")

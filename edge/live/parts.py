@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from edge.controller.link import Link
 from edge.core.core import Core
 from edge.devices.aids import Aids
+from edge.devices.antennas import Reader
 from edge.devices.modem import Heard, Modem
 from edge.devices.source import ArraySource
 from edge.live.keeper import Keeper
@@ -16,9 +17,6 @@ from edge.live.sensor import Sensor
 from edge.profiles.site import Site
 from edge.readings import Reading, Strength
 from edge.uplink.live import Uplink
-
-if TYPE_CHECKING:
-    from edge.devices.antennas import Reader
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Parts:
     keeper: Keeper | None = None
     lookout: Lookout | None = None
     watch: Callable[[Callable[[Reading], None]], Sensor[Any]] | None = None  # makes the camera's thread
-    readers: Sequence["Reader"] = ()
+    readers: Sequence[Reader] = ()
     aids: Aids | None = None
     from_modem: Callable[[Heard], Strength | None] = lambda heard: None
 

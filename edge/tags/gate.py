@@ -40,7 +40,7 @@ class Gate:
     def __init__(self, site: Site, key: SiteKey | None = None, clock: float | None = None) -> None:
         self.clock = clock
         self._any = site.dash7.accept == "any"
-        self._key = key
+        self.key = key
         rest = 0 if leads_on(site) else LONG_REST
         self._roster = Roster(key, site.dash7.channel, rest) if key and clock is not None else None
         self._ledger = Ledger()
@@ -52,16 +52,21 @@ class Gate:
         self._stamp = -1
         self._warned: set[str] = set()
 
+    @property
+    def seated(self) -> list[bytes]:
+        """The pseudonyms that hold a slot. Any thread may ask."""
+        return list(self._roster.seats) if self._roster else []
+
     def admit(self, time: float, frame: bytes) -> Caller | None:
         """Who sent this frame, if it is one to locate and act on."""
         try:
             claim = Claim(frame)
         except FrameError:
             return self._admit_stock(frame)
-        if self._key is None:
+        if self.key is None:
             self._warn("frames from tags are ignored for want of a key: name its file as `keys` under [tags]")
             return None
-        report = claim.verify(self._key)
+        report = claim.verify(self.key)
         if report is None:
             self._warn("frames that fail authentication are ignored: they are forged, or made for another site's key")
             if self.clock is not None and abs(claim.stamp - time - self.clock) < _OUR_STAMPS:

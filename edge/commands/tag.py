@@ -1,8 +1,5 @@
 """`crosswalk tag`: makes keys, and the settings that are loaded into tags and triggers."""
 
-command.add_command(beacon)
-command.add_command(card)
-
 import json
 import secrets
 from collections.abc import Callable
@@ -31,6 +28,10 @@ def _power(default: int) -> Callable[[Callable[..., None]], Callable[..., None]]
 @click.group("tag", context_settings={"show_default": True})
 def command() -> None:
     """Make keys, and issue tags and triggers."""
+
+
+command.add_command(beacon)
+command.add_command(card)
 
 
 @command.command()

@@ -40,14 +40,14 @@ class Background:
         difference = cv2.absdiff(self._now, np.minimum(self._grey * np.float32(self._gain), np.float32(255)))
         noise = _middle(difference[::7, ::7][free]) if free.any() else 0.0
         self._changed = difference > min(max(4 * noise, _LEAST_CHANGE), _MOST_CHANGE)
-        solid: Picture = cv2.erode(self._changed.view(np.uint8), np.ones((2, 2), np.uint8), borderValue=0)
-        return solid.view(np.bool_)
+        solid = cv2.erode(self._changed.view(np.uint8), np.ones((2, 2), np.uint8), borderValue=0)
+        return np.asarray(solid, np.bool_)
 
     def raised(self, disparity: Floats) -> Flags:
         """With the holes filled in that a coat or a car leaves where it is as grey as the road."""
         cv2, nearer = opencv(), disparity > self.disparity * (1 + _NEARER_SHARE) + _NEARER
         closed = cv2.morphologyEx((self._changed & nearer).view(np.uint8), cv2.MORPH_CLOSE, _HOLE)
-        self._raised = closed.view(np.bool_) & nearer
+        self._raised = np.logical_and(closed, nearer)
         return self._raised
 
     def learn(self, disparity: Floats, claimed: Flags, seconds: float) -> None:

@@ -85,31 +85,33 @@ def score(view: View, truth: Sequence[Moment], seen: Iterable[Seen]) -> dict[str
     }
 
 
-def _trial(seed: int, people: int, light: Light) -> dict[str, float]:
+def trial(seed: int, people: int, light: Light) -> dict[str, float]:
+    opencv().setNumThreads(1)
     mount, actors = street(seed, people)
+    rehearsal = Eyes(CAMERA, mount)
+    for pair in render(CAMERA, mount, moments(actors, (0, 4, 4.1))):  # compiles the kernels
+        rehearsal.feed(pair)
     truth = list(moments(actors, np.arange(SECONDS * RATE) / RATE))
     view, eyes = View(CAMERA, mount, CAMERA.size[::-1]), Eyes(CAMERA, mount, (CROSSING,))
-    peer, seen, ours, theirs = matcher(disparities_for(view)), list[Seen](), 0.0, 0.0
-    for pair in render(CAMERA, mount, truth, (CROSSING,), light, seed):
+    peer, seen, ours, theirs = matcher(disparities_for(view)), list[Seen](), [], []
+    for number, pair in enumerate(render(CAMERA, mount, truth, (CROSSING,), light, seed)):
         start = time.process_time()
         seen += [reading for reading in eyes.feed(pair) if isinstance(reading, Seen)]
-        middle = time.process_time()
-        peer.compute(pair.left, pair.right)
-        ours, theirs = ours + middle - start, theirs + time.process_time() - middle
-    return {"cost over disparity alone": ours / theirs, "ms for each pair": 1e3 * ours / len(truth)} | score(
-        view, truth, seen
-    )
+        ours.append((middle := time.process_time()) - start)
+        if number % 5 == 0:
+            peer.compute(pair.left, pair.right)
+            theirs.append(time.process_time() - middle)
+    return {
+        "cost over disparity alone": float(np.mean(ours) / np.mean(theirs)),
+        "the same, 95th percentile": float(np.percentile(ours, 95) / np.mean(theirs)),
+        "ms for each pair": 1e3 * float(np.mean(ours)),
+    } | score(view, truth, seen)
 
 
 def measure() -> dict[str, float]:
-    opencv().setNumThreads(1)
-    mount, actors = street(0, 4)
-    eyes = Eyes(CAMERA, mount)
-    for pair in render(CAMERA, mount, moments(actors, (0, 4, 4.1, 4.2))):  # compiles the kernels
-        eyes.feed(pair)
-    figures: dict[str, float] = {}
     cases: tuple[tuple[int, Light], ...] = ((4, "sun"), (4, "night"), (10, "sun"))
-    for people, light in cases:
-        trials = [_trial(seed, people, light) for seed in range(3)]
-        figures |= {f"{people} people, {light}: {key}": float(np.mean([t[key] for t in trials])) for key in trials[0]}
-    return figures
+    return {
+        f"{people} people, {light}: {name}": figure
+        for seed, (people, light) in enumerate(cases)
+        for name, figure in trial(seed, people, light).items()
+    }

@@ -17,6 +17,9 @@ MOST_TAGS = 128
 SILENT_AFTER = 15.0  # seconds; some adapters report a beacon only every ten
 LINKED_SILENT_AFTER = 40.0  # a body can hide a card for the whole of a crossing
 
+# The odds of an unseen carrier against each person in view. Fewer than three antennas cannot place a tag, so they can
+# seldom rule one out, and at the usual odds nobody would be named.
+_UNSEEN, _UNSEEN_WITH_FEW = 2.0, 0.4
 _EARSHOT = 40.0  # metres from the antenna that hears a tag best
 _FIX_REACH = 5.0  # spreads about the array's position
 _LEAST_SPREAD = 0.5  # metres
@@ -40,6 +43,7 @@ class Associator:
         self._radios = {antenna.name: antenna.radio for antenna in site.antennas}
         self._patterns = {antenna.name: pattern_of(antenna, model) for antenna in site.antennas}
         self._rows = {name: pattern.row() for name, pattern in self._patterns.items()}
+        self._unseen = _UNSEEN_WITH_FEW if 0 < len(site.antennas) < 3 else _UNSEEN
         self._view = View()
         self._tags: dict[str, _Tag] = {}
         self._refused = 0
@@ -126,7 +130,7 @@ class Associator:
             around = *self._patterns[max(means, key=means.__getitem__)].position[:2], _EARSHOT
         if tag.belief is None:
             vaguest = max((self._patterns[antenna].loudness for antenna in means or self._patterns), default=(1.0, 0.0))
-            tag.belief = Belief(time, moment, around, vaguest)
+            tag.belief = Belief(time, moment, around, vaguest, self._unseen)
         tag.belief.around = around
         tag.belief.advance(time, moment)
         if means:

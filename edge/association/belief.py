@@ -16,7 +16,6 @@ from edge.readings import Floats, Integers
 
 MOST_ANTENNAS = 16  # whose shadows are remembered for one tag
 
-_UNSEEN = 2.0  # before any reading, an unseen carrier is as likely as this many of those in view
 _STRANGERS = 0.01  # unseen people to the square metre who may step into view in the carrier's place
 _ENTRY_REACH = 1.2  # metres between a stray and a new track that may be the same person
 _SLIP_RATE = 3e-4  # a second: the track goes on, but without the carrier
@@ -28,17 +27,25 @@ _FIX_TIME = 2.0  # seconds for which the array's error lasts
 
 class Belief:
     def __init__(
-        self, time: float, moment: Moment, around: tuple[float, float, float], loudness: tuple[float, float]
+        self,
+        time: float,
+        moment: Moment,
+        around: tuple[float, float, float],
+        loudness: tuple[float, float],
+        unseen: float,
     ) -> None:
-        """`around` is the x, y and radius of where the tag can be at all; `loudness` is a `Pattern.loudness`."""
-        self.around = around
+        """`around` is the x, y and radius of where the tag can be at all; `loudness` is a `Pattern.loudness`.
+
+        Before any reading, an unseen carrier is as likely as `unseen` of those in view.
+        """
+        self.around, self._unseen = around, unseen
         self._dice = np.random.default_rng(0)
         self._time = self._resampled = time
         self._fixed = -math.inf
         self._serials = moment.serials
         self._gain_variance, self._alike = loudness[0] ** 2, loudness[1]
         self._motion = np.vstack([strays.scatter(*around, STRAYS, self._dice), moment.motion])
-        self._weights = np.concatenate([np.full(STRAYS, _UNSEEN / STRAYS), np.ones(len(moment.serials))])
+        self._weights = np.concatenate([np.full(STRAYS, unseen / STRAYS), np.ones(len(moment.serials))])
         self._weights /= self._weights.sum()
         self._gains = np.tile([0.0, self._gain_variance], (len(self._weights), 1))
         self._shadows = np.empty((0, len(self._weights), 3))
@@ -70,6 +77,9 @@ class Belief:
         self._motion[STRAYS:] = moment.motion
         flow = moment.rates * seconds
         flow *= self.shares[:, None] / (1 + flow.sum(axis=1, keepdims=True))
+        # A track that was ruled out starts afresh: its filter has learnt only from readings that were not its own.
+        afresh = STRAYS + np.flatnonzero(self.shares < _DOUBT_RATE * seconds)
+        self._gains[afresh], self._shadows[:, afresh] = (0, self._gain_variance), (0, 0, 1)
         self._weights[STRAYS:] += flow.sum(axis=0) - flow.sum(axis=1) + _DOUBT_RATE * seconds
         self._weights /= self._weights.sum()
         walked = seconds * self._weights @ np.hypot(self._motion[:, 2], self._motion[:, 3])
@@ -110,7 +120,7 @@ class Belief:
         self._weights[STRAYS:] -= leaving
         self._take(np.concatenate([drawn[:_FRESH], drawn, np.arange(STRAYS, len(sources))]))
         self._weights[_FRESH:STRAYS] = sources.sum() / len(drawn)
-        self._weights[:_FRESH] = _UNSEEN * _DOUBT_RATE * seconds / _FRESH
+        self._weights[:_FRESH] = self._unseen * _DOUBT_RATE * seconds / _FRESH
         self._motion[:_FRESH] = strays.scatter(*self.around, _FRESH, self._dice)
         self._gains[:_FRESH], self._shadows[:, :_FRESH] = (0, self._gain_variance), (0, 0, 1)
         self._resampled = self._time

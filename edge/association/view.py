@@ -44,7 +44,7 @@ class Moment:
     names: list[str]
     serials: list[int]  # a name may come again for someone else; a serial does not
     motion: Floats  # x, y and velocity
-    together: Flags  # for each two, whether they walk as companions
+    together: Flags  # for each two, whether they walk as companions, or one may be the other's sequel
     rates: Floats  # how often a second the person of a row's track turns out to be that of a column's
 
 
@@ -86,6 +86,7 @@ class View:
         motion = np.column_stack([place.real, place.imag, velocity.real, velocity.imag])
         serials = [track.serial for track in tracks]
         together = self._abreast(time, serials, apart, abs(velocity)) >= _TOGETHER_AFTER
+        together |= rates + rates.T > 2 * _SWAP_RATE + _HANDOVER_RATE / 20
         return Moment(list(self._tracks), serials, motion, together | np.eye(len(tracks), dtype=bool), rates)
 
     def _abreast(self, time: float, serials: list[int], apart: Floats, speed: Floats) -> Floats:

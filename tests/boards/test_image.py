@@ -5,7 +5,7 @@ from tools.release import layout
 
 
 def test_every_shipped_file_has_a_place():
-    assert {path.name for path in SHIPPED.glob("image/*")} == {*system.FILES, "packages.txt"}
+    assert {path.name for path in SHIPPED.glob("image/*")} == {*system.FILES, "packages.txt", "initramfs-modules.txt"}
     assert {path.name for path in SHIPPED.glob("unit/*")} == {*layout.SYSTEM, "provision", "orin-nano.conf"}
 
 

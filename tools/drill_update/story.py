@@ -24,13 +24,13 @@ from tools.standins.server import free_port, until
 _PATIENCE = 900.0  # seconds; the first start may compile
 
 
-def _furnish(unit: Installed, keys: Path) -> str:
+def _furnish(unit: Installed) -> str:
     """An empty street to listen to, a calibration, a key and a broker that is not there. Returns the site file."""
     home, laptop = unit.home, find_board("laptop")
     site = SITE + f'uplink = {{ url = "mqtt://127.0.0.1:{free_port()}", password_file = "password", username = "u" }}\n'
-    (home.path("a") / "site.toml").write_text(site)
+    (file := home.path("a") / "site.toml").write_text(site)
     (home.config / "password").write_text("drill\n")
-    with Recorder(unit.root / "quiet", read_profile(laptop, Board), Site()) as recorder:
+    with Recorder(unit.root / "quiet", read_profile(laptop, Board), read_profile(file, Site)) as recorder:
         noise = np.random.default_rng(0).normal(127.5, 4, (50_000, 6, 2)).astype(np.uint8)
         recorder.write(Samples(0.0, noise, 250_000, carrier(0) - 50e3, False))
     board = laptop.read_text().replace('"simulator"', f'"recording:{unit.root}/quiet"')
@@ -42,7 +42,7 @@ def _furnish(unit: Installed, keys: Path) -> str:
 
 def tell(folder: Path, keys: Path, say: Callable[[str], None]) -> dict[str, float]:
     unit = Installed(folder / "unit", keys, "real")
-    site, home, bundle = _furnish(unit, keys), unit.home, folder / "sent.bundle"
+    site, home, bundle = _furnish(unit), unit.home, folder / "sent.bundle"
     figures = {"refused": 0.0, "kept": 0.0, "undone": 0.0, "longest gap": 0.0}
 
     def update(*words: object) -> subprocess.CompletedProcess[str]:
@@ -69,7 +69,8 @@ def tell(folder: Path, keys: Path, say: Callable[[str], None]) -> dict[str, floa
         return b"".join(path.read_bytes() for path in sorted(unit.root.glob("var/lib/crosswalk/*/*.spool*")))
 
     with unit:
-        until(lambda: "broker" in unit.running(_PATIENCE).faults, _PATIENCE)
+        until(lambda: unit.services.starts > 1 or ((pulse := home.pulse()) and "broker" in pulse.faults), _PATIENCE)
+        assert unit.services.starts == 1, (unit.root / "journal").read_text()
         own, spool = digest(home.config), until(spooled)
         expect("kept", 2, "install", write_bundle(bundle, keys, release(2), "real"))
         expect("kept", 1, "rollback")

@@ -2,24 +2,27 @@
 
 import hashlib
 import os
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
 
-import boards
+from edge.files.boards import SHIPPED
 
 SUITE = "bookworm"
 MIRRORS = {"DEBIAN_MIRROR": "http://deb.debian.org/debian", "SECURITY_MIRROR": "http://deb.debian.org/debian-security"}
 
+_MODULES = SHIPPED / "image/initramfs-modules.txt"
 # In a chroot, initramfs-tools cannot see which file system it will have to check.
 _INITRAMFS = (
-    'mkdir -p "$1/etc/initramfs-tools/conf.d" &&'
-    ' printf "FSTYPE=ext4\\nRESUME=none\\nCOMPRESSLEVEL=1\\n" >"$1/etc/initramfs-tools/conf.d/crosswalk"'
+    'cd "$1" && mkdir -p etc/initramfs-tools/conf.d usr/share/initramfs-tools/modules.d &&'
+    f" cp {shlex.quote(str(_MODULES))} usr/share/initramfs-tools/modules.d/crosswalk &&"
+    ' printf "%s\\n" MODULES=list FSTYPE=ext4 RESUME=none COMPRESSLEVEL=1 >etc/initramfs-tools/conf.d/crosswalk'
 )
 
 
 def packages() -> list[str]:
-    lines = (Path(boards.__file__).parent / "image/packages.txt").read_text().splitlines()
+    lines = (SHIPPED / "image/packages.txt").read_text().splitlines()
     return sorted(name for line in lines for name in line.partition("#")[0].split())
 
 
@@ -33,7 +36,8 @@ def sources(mirrors: dict[str, str]) -> list[str]:
 def debian_root(work: Path) -> Path:
     """Call it inside the namespace."""
     names = ",".join(packages())
-    root = work / f"debian-{hashlib.sha256(f'{SUITE} {names}'.encode()).hexdigest()[:12]}"
+    recipe = f"{SUITE} {names} {_MODULES.read_text()}"
+    root = work / f"debian-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}"
     if not root.exists():
         for stale in work.glob("debian-*"):
             shutil.rmtree(stale)

@@ -41,4 +41,4 @@ def wander(motion: Floats, seconds: float, turning: float, luck: Floats) -> None
 def draw(weights: Floats, count: int, dice: np.random.Generator) -> Integers:
     """Systematic resampling."""
     total = np.cumsum(weights)
-    return np.minimum(np.searchsorted(total, (np.arange(count) + dice.random()) * total[-1] / count), len(total) - 1)
+    return np.asarray(np.searchsorted(total[:-1], (np.arange(count) + dice.random()) * total[-1] / count, "right"))

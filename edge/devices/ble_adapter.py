@@ -24,7 +24,7 @@ class Adapter:
         adapters = {parts[_ADAPTER]["Address"].upper(): path for path, parts in objects.items() if _ADAPTER in parts}
         if self._address not in adapters:
             raise DeviceError(f"no such adapter; BlueZ has {', '.join(sorted(adapters)) or 'none'}")
-        self._path = adapters[self._address]
+        self._path = str(adapters[self._address])
         await self.scanning()
         return self._path.rsplit("/", 1)[1]
 

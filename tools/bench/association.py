@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def _score(
     """For each tag: beats that were correct, near, wrong and none, and the seconds until it was first correct."""
     beats = [Tick(time) for time in np.arange(BEAT, seen[-1].time, BEAT).tolist()]
     score = np.array([[0, 0, 0, 0, person.time[-1]] for person in people[: len(tags)]])
-    streams: list[list[Seen] | list[Strength] | list[Tick]] = [seen, *heard, beats]
+    streams: list[Sequence[Seen | Strength | Tick]] = [seen, *heard, beats]
     for reading in heapq.merge(*streams, key=lambda reading: reading.time):
         if isinstance(reading, Seen):
             method.see(reading)

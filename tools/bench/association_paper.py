@@ -76,8 +76,8 @@ class Paper:
                 fits[row, : len(tracks)] = np.prod([self._curves[a].fit(fresh[a], places) for a in fresh], axis=0)
         choices = itertools.permutations(range(fits.shape[1]), len(tags))
         best = max(choices, key=lambda columns: sum(fits[row, column] for row, column in enumerate(columns)))
-        for tag, row, column in zip(tags, fits, best, strict=True):
-            if row[column] > _LEAST and max(self._wins[tag].values(), default=0) < _FIXED_AFTER:
+        for tag, fit, column in zip(tags, fits, best, strict=True):
+            if fit[column] > _LEAST and max(self._wins[tag].values(), default=0) < _FIXED_AFTER:
                 self._wins[tag][tracks[column]] += 1
 
     def track_of(self, tag: str) -> str | None:

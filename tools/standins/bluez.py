@@ -66,7 +66,7 @@ class Bluez:
         if self._bus:
             bus, self._bus = self._bus, None
             bus.disconnect()
-            await bus.wait_for_disconnect()
+            await bus.wait_for_disconnect()  # type: ignore[no-untyped-call]
 
     def plug(self, name: str, address: str) -> None:
         self.dongles[name] = Dongle(address)
@@ -104,7 +104,8 @@ class Bluez:
         if not dongle.filters.get("DuplicateData"):
             news = {key: value for key, value in news.items() if value != known.get(key)}
         known |= news
-        gone = ["RSSI"] if rssi is None and known.pop("RSSI", None) else []
+        if gone := ["RSSI"] * (rssi is None and "RSSI" in known):
+            del known["RSSI"]
         if news or gone:
             self._signal(path, _PROPERTIES, "PropertiesChanged", "sa{sv}as", [_DEVICE, news, gone])
 

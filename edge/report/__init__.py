@@ -1,6 +1,6 @@
 """One self-contained HTML page that shows what happened at a site."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from edge.events import Event
@@ -18,6 +18,10 @@ def write_report(
     truth: Sequence[Truth] = (),
     note: str = "",
     moments: Sequence[tuple[float, str]] = (),
+    carriers: Collection[str] = (),
 ) -> None:
-    """With `truth` the page says that it is simulated. `moments` are captions, on the events' clock."""
-    replace_text(path, page(site.name, gather(site, events, truth, note, moments)))
+    """With `truth` the page says that it is simulated. `moments` are captions, on the events' clock.
+
+    `carriers` names those in the truth who have a beacon or card, which sends nothing that the array could locate.
+    """
+    replace_text(path, page(site.name, gather(site, events, truth, note, moments, carriers)))

@@ -1,7 +1,7 @@
 """How the events compare with a simulation's truth."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -11,6 +11,7 @@ from edge.events import Event
 from edge.files.truth import Truth
 from edge.profiles.site import Site
 from edge.report.history import History
+from edge.report.sightings import score_figures
 from edge.report.stays import asked
 from edge.report.trails import Trail
 from edge.sim.score import Score
@@ -18,13 +19,19 @@ from edge.sim.score import Score
 _MOST_DOTS = 2000
 
 
-def accuracy(site: Site, truth: Sequence[Truth], events: Sequence[Event], start: float) -> dict[str, Any]:
+def accuracy(
+    site: Site, truth: Sequence[Truth], events: Sequence[Event], start: float, carriers: Collection[str]
+) -> dict[str, Any]:
     score = Score().add(site, truth, events)
     right = [(event, row) for event, row in score.pairs if event.crossing == row.crossing]
     dots = right[:: math.ceil(len(right) / _MOST_DOTS) or 1]
     within = [abs(event.along - row.along) <= 2 * event.spread for event, row in right]
+    lengths = {crossing.name: crossing.length for crossing in site.crossings}
+    on_road = [abs(event.along - row.along) for event, row in right if 0 <= row.along <= lengths[row.crossing]]
     return {name: value if math.isfinite(value) else None for name, value in score.figures().items()} | {
         "sent": score.sent,
+        "camera": score_figures(truth, events, carriers),
+        "on_road": np.percentile(on_road, [50, 95]).round(3).tolist() if on_road else [None, None],
         "compared": len(right),
         "within_spread": sum(within) / len(within) if within else None,
         "percentiles": np.percentile(score.errors, range(100)).round(3).tolist() if right else [],

@@ -47,7 +47,7 @@ def _passages(stays: Sequence[Stay]) -> Figure:
     detail = ", ".join(f"{outcomes.count(kind):,} {kind.replace('_', ' ')}" for kind in kinds)
     if stays:
         detail += f"; median wait {np.median([stay.passage.waited for stay in stays]):.0f}\N{NO-BREAK SPACE}s"
-    return Figure("Passages with a tag", f"{len(stays):,}", detail or "nobody was seen to cross")
+    return Figure("Passages", f"{len(stays):,}", detail or "nobody was seen to cross")
 
 
 def _pace(stays: Sequence[Stay]) -> Figure:

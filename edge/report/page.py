@@ -10,11 +10,11 @@ from string import Template
 from typing import Any
 
 _STYLES = ("page.css", "pictures.css")
-_SCRIPTS = ("drawing.js", "player.js", "junction.js", "timeline.js", "accuracy.js", "tables.js", "start.js")
+_SCRIPTS = ("drawing", "player", "streets", "junction", "figures", "help", "timeline", "accuracy", "tables", "start")
 
 
 def page(title: str, content: Mapping[str, Any]) -> str:
-    script = "\n".join(map(_asset, _SCRIPTS))
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     return Template(_asset("page.html")).substitute(
         title=html.escape(title),
         style="\n".join(map(_asset, _STYLES)),

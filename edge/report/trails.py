@@ -15,7 +15,7 @@ _STEPS = (0.4, 0.9, 1.9)  # least seconds between points, tried in turn
 @dataclass(frozen=True)
 class Trail:
     crossing: str
-    points: list[tuple[float, ...]]  # time, along, across; an estimate adds its spread and its confidence
+    points: list[tuple[float, ...]]  # each begins with its time
 
     def every(self, step: float) -> "Trail":
         """With both ends kept."""
@@ -27,7 +27,7 @@ class Trail:
 
 
 def find_trails(site: Site, rows: Iterable[Position | Truth]) -> list[Trail]:
-    """`rows` are in order of time."""
+    """`rows` are in order of time. Points are time, along and across; an estimate adds spread and confidence."""
     crossings = {crossing.name: crossing for crossing in site.crossings}
     trails, latest = [], dict[tuple[str, str], Trail]()
     for row in rows:

@@ -1,6 +1,6 @@
 import pytest
 
-from edge.events import Health, Occupancy, Passage, Position, Request, SignalChange
+from edge.events import Association, Health, Help, Occupancy, Passage, Position, Request, SignalChange, Track
 from edge.files.truth import Truth
 from edge.profiles.site import Site
 
@@ -21,6 +21,31 @@ class Story:
             for number, crossing in enumerate(self.site.crossings):
                 self._cycle(crossing, start + 60 * minute, f"secret{minute}-{number}")
         self.events.sort(key=lambda event: event.time)
+
+    def with_camera_and_help(self, words="Walk sign is on."):
+        """In the first minute at the first crossing: the carrier, someone with no tag 2 m to their left, and a car."""
+        crossing = self.site.crossings[0]
+        name = crossing.name
+        for second in range(21):
+            time, along = 11.0 + second, second / 2
+            self.truth.append(Truth(time, "untagged", name, along, *crossing.point(along, 2), False))
+            self.events += [
+                Track(time, "secret-a", "pedestrian", *crossing.point(along, 0.1)),
+                Track(time, "secret-b", "pedestrian", *crossing.point(along, 2.1)),
+                Track(time, "secret-c", "vehicle", *crossing.point(3, 8)),
+            ]
+        self.events += [
+            Association(11.5, "secret", "secret-b"),
+            Association(15.5, "secret", "secret-a"),
+            Help(10, name, "first", "sound", "walk", words),
+            Help(10, name, "first", "sign", "walk", words),
+            Help(13, name, "first", "sound", "off"),
+            Help(13, name, "first", "sign", "off"),
+            Help(13, name, "second", "sound", "beacon"),
+            Help(13, name, None, "lights", "on", lit=(1.5, 2.5)),
+            Help(13, name, None, "drivers", "on"),
+        ]
+        return self
 
     def _cycle(self, crossing, start, tag):
         name = crossing.name

@@ -2,6 +2,7 @@
 
 import pytest
 
+from edge.events import Track
 from edge.profiles.site import Site
 from edge.report import write_report
 from tools.standins.browser import chromium, visit
@@ -48,6 +49,26 @@ def test_the_keyboard_moves_plan_timeline_and_captions_together(report, story, s
         assert page.inner_text("#caption").endswith("walk cue")
 
 
+def test_figures_and_help_are_on_the_plan_and_the_timeline(report, story):
+    one = story().with_camera_and_help()
+    kinds = ("figure", "vehicle", "carrier", "sign", "drivers", "lights")
+    with report(one.site, one.events, fragment="#t=11") as page:
+        assert [page.locator(f"#junction .{kind}").count() for kind in kinds] == [2, 1, 0, 1, 0, 0]
+        assert page.text_content("#junction .bubble") == "“Walk sign is on.”"
+        assert "soundlightdrivers" in page.text_content("#timeline")
+        page.fill("#scrub", "20")
+        assert [page.locator(f"#junction .{kind}").count() for kind in kinds] == [2, 1, 1, 0, 1, 1]
+        assert page.text_content("#junction .bubble") == "♪ beacon tone"
+        carrier, tag = (page.locator(f"#junction .{kind}").bounding_box() for kind in ("carrier", "estimate"))
+        assert carrier["y"] == pytest.approx(tag["y"], abs=12)
+
+
+def test_a_camera_with_no_crossings(report):
+    with report(Site(), [Track(time, "a", "cyclist", 90.0 + time, 50.0) for time in range(5)]) as page:
+        plan, cyclist = (page.locator(name).bounding_box() for name in ("#junction", "#junction .cyclist"))
+        assert plan["x"] < cyclist["x"] < plan["x"] + plan["width"]
+
+
 def test_it_plays_to_the_end_and_seeks_by_pointer(report, story):
     one = story()
     with report(one.site, one.events, reduced_motion="no-preference") as page:
@@ -62,9 +83,9 @@ def test_it_plays_to_the_end_and_seeks_by_pointer(report, story):
 
 
 def test_names_stay_text_on_a_dark_phone(report, story):
-    one = story((HOSTILE, "W" * 64))
+    one = story((HOSTILE, "W" * 64)).with_camera_and_help(HOSTILE)
     with report(one.site, one.events, one.truth, HOSTILE, [(25, HOSTILE)], viewport=PHONE, color_scheme="dark") as page:
-        for place in ("h1", "#note", "#caption", "#timeline h3", "#passages", "#faults", "#focus"):
+        for place in ("h1", "#note", "#caption", "#timeline h3", "#passages", "#faults", "#focus", "#spoken"):
             assert HOSTILE in page.text_content(place)
         assert page.locator("img").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]

@@ -28,7 +28,9 @@ function redraw(picture, width, height, ...children) {
 /** Each entry is its words, then its marks in a box of 22 by 16. */
 function drawKey(id, entries) {
   const swatch = (marks) => redraw(svg("svg", { "aria-hidden": true }), 22, 16, marks);
-  byId(id).replaceChildren(...entries.filter(Boolean).map(([words, ...marks]) => html("span", {}, swatch(marks), words)));
+  byId(id).replaceChildren(
+    ...entries.filter(Boolean).map(([words, ...marks]) => html("span", {}, swatch(marks), words)),
+  );
 }
 
 /** How many of the sorted rows begin at or before `time`. */
@@ -42,7 +44,8 @@ function countUpTo(rows, time) {
   return low;
 }
 
-const trailsWithin = (trails, from, to) => trails.filter(({ points }) => points[0][0] <= to && points.at(-1)[0] >= from);
+const trailsWithin = (trails, from, to) =>
+  trails.filter(({ points }) => points[0][0] <= to && points.at(-1)[0] >= from);
 
 const SIGNAL_WORDS = { walk: "walk", clear: "clear", dont_walk: "don't walk", unknown: "no signal state" };
 
@@ -87,6 +90,7 @@ function timeTicks(from, to, width) {
   const steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200];
   const step = steps.find((seconds) => seconds >= least) ?? 86400 * Math.ceil(least / 86400);
   const ticks = [];
-  for (let time = Math.ceil((content.start + from) / step) * step - content.start; time <= to; time += step) ticks.push(time);
+  for (let time = Math.ceil((content.start + from) / step) * step - content.start; time <= to; time += step)
+    ticks.push(time);
   return ticks;
 }

@@ -24,7 +24,13 @@ class Player {
     setText(byId("clock"), clock(this.time));
     const since = this.time - Math.max(CAPTION_SECONDS * (this.#frame ? +byId("speed").value : 1), 4);
     const recent = content.moments.slice(countUpTo(content.moments, since), countUpTo(content.moments, this.time));
-    setText(byId("caption"), recent.slice(-3).map(([at, words]) => `${clock(at)}  ${words}`).join("\n"));
+    setText(
+      byId("caption"),
+      recent
+        .slice(-3)
+        .map(([at, words]) => `${clock(at)}  ${words}`)
+        .join("\n"),
+    );
     this.show(this.time);
   }
 

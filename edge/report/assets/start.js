@@ -19,7 +19,10 @@ function layOut() {
 
 function offerChoices() {
   const windows = WINDOWS.filter((seconds) => seconds < content.duration);
-  byId("window").append(...windows.map((seconds) => new Option(lasting(seconds).replace("60 s", "1 min"), seconds)), new Option("whole", Infinity));
+  byId("window").append(
+    ...windows.map((seconds) => new Option(lasting(seconds).replace("60 s", "1 min"), seconds)),
+    new Option("whole", Infinity),
+  );
   const legible = byId("through-time").clientWidth < 500 ? 60 : 300;
   byId("window").value = content.duration > 1.2 * legible ? legible : Infinity;
   byId("focus").append(...content.crossings.map(({ name }, n) => new Option(name, n)));
@@ -59,7 +62,9 @@ addEventListener("beforeprint", () => player.pause());
 // A link that ends #t=SECONDS opens there. With reduced motion the page opens on a still of the longest overrun.
 const linked = parseFloat(new URLSearchParams(location.hash.slice(1)).get("t"));
 const firstSeen = Math.min(content.estimates[0]?.points[0][0] ?? 0, content.moments[0]?.[0] ?? Infinity);
-const telling = content.passages.filter(({ caught }) => caught !== null).sort((a, b) => b.overrun - a.overrun)[0]?.caught ?? firstSeen;
+const telling =
+  content.passages.filter(({ caught }) => caught !== null).sort((a, b) => b.overrun - a.overrun)[0]?.caught ??
+  firstSeen;
 player.time = Number.isFinite(linked) ? linked : REDUCED_MOTION.matches ? telling : firstSeen;
 layOut();
 if (content.duration && !Number.isFinite(linked) && !REDUCED_MOTION.matches) player.play();

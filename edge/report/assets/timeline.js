@@ -10,7 +10,7 @@ class Timeline {
     this.shown = shown;
     this.span = Math.max(Math.min(span, content.duration), 1);
     this.width = widthOf(byId("axis").parentElement);
-    this.plot = clamp(520 / shown.length - 62, 68, Math.min(this.width / 2, 320)); // pixels of height for position
+    this.plot = clamp(520 / shown.length - (content.help.length ? 80 : 62), 62, Math.min(this.width / 2, 320)); // pixels high
     this.from = null;
   }
 
@@ -42,7 +42,9 @@ class Timeline {
     this.ticks = timeTicks(this.from, this.to, this.width - GUTTER);
     [this.playheads, this.states] = [[], []];
     const rows = this.shown.map((n) => this.#crossing(n));
-    byId("timeline").replaceChildren(...(rows.length ? rows : [html("p", { class: "aside" }, "This site has no crossings.")]));
+    byId("timeline").replaceChildren(
+      ...(rows.length ? rows : [html("p", { class: "aside" }, "This site has no crossings.")]),
+    );
     this.#axis();
     byId("axis").style.maxWidth = `${widthOf(byId("timeline"))}px`; // less any scroll bar
   }
@@ -65,7 +67,9 @@ class Timeline {
   }
 
   #axis() {
-    const marks = this.ticks.map((time) => label(this.#x(time) > this.width - 26 ? "end" : "middle", this.#x(time), 11, clock(time)));
+    const marks = this.ticks.map((time) =>
+      label(this.#x(time) > this.width - 26 ? "end" : "middle", this.#x(time), 11, clock(time)),
+    );
     let y = 16;
     if (content.moments.length) {
       marks.push(label("end", GUTTER - 6, y + 10, "moments"), this.#moments(y));
@@ -92,46 +96,108 @@ class Timeline {
 
   #crossing(n) {
     const { name, length } = content.crossings[n];
-    const lanes = content.lanes[n];
-    const y = (along) => +(this.plot * (1 - (clamp(along, -BEHIND_KERB, length + BEHIND_KERB) + BEHIND_KERB) / (length + 2 * BEHIND_KERB))).toFixed(1);
+    const [lanes, help] = [content.lanes[n], helpLanes(n)];
+    const share = (along) =>
+      (clamp(along, -BEHIND_KERB, length + BEHIND_KERB) + BEHIND_KERB) / (length + 2 * BEHIND_KERB);
+    const y = (along) => +(this.plot * (1 - share(along))).toFixed(1);
     const [top, depth, across] = [y(length), y(0) - y(length), this.width - GUTTER - 2];
     const lane = (row) => this.plot + 2 + row * LANE;
-    const clear = this.#boxes(lanes.clear, lane(0), 8);
-    const picture = redraw(svg("svg", { role: "img", "aria-label": `Time-distance diagram of ${name}` }), this.width, lane(4) + 2,
+    const names = ["signal", "occupied", "call", "extend", ...help.map(([words]) => words)];
+    const bottom = lane(names.length);
+    const uprights = this.ticks.map((time) => `M${this.#x(time)},0V${bottom}`);
+    const rules = [top, y(0), bottom + 1].map((at) => `M${GUTTER},${at}h${across}`);
+    const frame = { x: GUTTER, width: across, height: this.plot, viewBox: `${GUTTER} 0 ${across} ${this.plot}` };
+    const picture = redraw(
+      svg("svg", { role: "img", "aria-label": `Time-distance diagram of ${name}` }),
+      this.width,
+      bottom + 2,
       path("roadway", box(GUTTER, top, across, depth)),
       ["walk", "clear"].map((signal) => path(`${signal} tint`, this.#boxes(lanes[signal], top, depth))),
-      path("grid", this.ticks.map((time) => `M${this.#x(time)},0V${lane(4)}`).join("") + [top, y(0), lane(4) + 1].map((at) => `M${GUTTER},${at}h${across}`).join("")),
-      label("end", GUTTER - 6, top + 3, `${+length.toFixed(1)} m`), label("end", GUTTER - 6, y(0) + 1, "0 m"),
-      ["signal", "occupied", "call", "extend"].map((words, row) => label("end", GUTTER - 6, lane(row) + 7.5, words)),
-      path("dont_walk", this.#boxes(lanes.dont_walk, lane(0) + 3, 2)), path("walk", this.#boxes(lanes.walk, lane(0), 8)),
-      path("clear", clear), this.span <= MOST_BANDS && this.#hatch(lanes.clear, lane(0) + 4),
+      path("grid", [...uprights, ...rules].join("")),
+      label("end", GUTTER - 6, top + 3, `${+length.toFixed(1)} m`),
+      label("end", GUTTER - 6, y(0) + 1, "0 m"),
+      names.map((words, row) => label("end", GUTTER - 6, lane(row) + 7.5, words)),
+      path("dont_walk", this.#boxes(lanes.dont_walk, lane(0) + 3, 2)),
+      ["walk", "clear"].map((signal) => path(signal, this.#boxes(lanes[signal], lane(0), 8))),
+      this.span <= MOST_BANDS && this.#hatch(lanes.clear, lane(0) + 4),
       ["occupied", "call", "extend"].map((kind, row) => path(kind, this.#boxes(lanes[kind], lane(row + 1) + 1, 6))),
       path("longer", this.#boxes(lanes.longer, lane(2) + 3, 2)),
-      svg("svg", { x: GUTTER, width: across, height: this.plot, viewBox: `${GUTTER} 0 ${across} ${this.plot}` }, this.#trails(n, y)),
-      this.#playhead(0, lane(4)));
+      help.map(([kind, spans], row) => this.#help(kind, spans, lane(row + 4))),
+      svg("svg", frame, this.#trails(n, y)),
+      this.#playhead(0, bottom),
+    );
     const words = html("span");
     this.states.push([n, words]);
     return html("div", {}, html("h3", {}, html("bdi", {}, name), words), picture);
   }
 
+  /** In the lane for sound, a tone is thinner than words, and a warning is taller. */
+  #help(kind, spans, y) {
+    const boxes = (test, top, height) =>
+      this.#boxes(
+        spans.filter(test).map(({ start, stop }) => [start, stop]),
+        y + top,
+        height,
+      );
+    if (kind !== "sound")
+      return path(
+        "shining",
+        boxes(() => true, 1, 6),
+      );
+    return [
+      path("spoken", boxes(({ words }) => !words, 3, 2) + boxes(({ words }) => words, 1, 6)),
+      path(
+        "warned",
+        boxes(({ cue }) => WARNINGS.includes(cue), -1, 10),
+      ),
+    ];
+  }
+
   #hatch(spans, y) {
     const x = (time) => this.#x(clamp(time, this.from, this.to));
-    return path("hatch", spans.filter(([start, stop]) => x(stop) > x(start)).map(([start, stop]) => `M${x(start)},${y}H${x(stop)}`).join(""));
+    return path(
+      "hatch",
+      spans
+        .filter(([start, stop]) => x(stop) > x(start))
+        .map(([start, stop]) => `M${x(start)},${y}H${x(stop)}`)
+        .join(""),
+    );
   }
 
   #trails(n, y) {
-    const here = (trails) => trailsWithin(trails, this.from, this.to).filter(({ crossing }) => crossing === n).map(({ points }) => points);
-    const edge = (points, sigmas) => points.map(([time, along, , spread = 0]) => [this.#x(time), y(along + sigmas * spread)]);
+    const here = (trails) =>
+      trailsWithin(trails, this.from, this.to)
+        .filter(({ crossing }) => crossing === n)
+        .map(({ points }) => points);
+    const edge = (points, sigmas) =>
+      points.map(([time, along, , spread = 0]) => [this.#x(time), y(along + sigmas * spread)]);
     const lines = (trails) => trails.map((points) => line(edge(points, 0)) + "h0").join("");
+    const { length } = content.crossings[n];
+    const near = ([, along]) => Math.abs(along - length / 2) < length / 2 + BEHIND_KERB;
     const estimates = here(content.estimates);
     const sure = new Set(estimates.filter((points) => points.length > 2 && points.some((point) => point[4] >= SURE)));
-    const ends = content.passages.filter((p) => p.crossing === n && p.caught !== null && p.caught >= this.from && p.caught <= this.to);
+    const ends = content.passages.filter(
+      (p) => p.crossing === n && p.caught !== null && p.caught >= this.from && p.caught <= this.to,
+    );
     return [
-      this.span <= MOST_BANDS && path("band", [...sure].map((points) => line([...edge(points, 2), ...edge(points, -2).reverse()]) + "z").join("")),
+      this.span <= MOST_BANDS &&
+        path(
+          "band",
+          [...sure].map((points) => line([...edge(points, 2), ...edge(points, -2).reverse()]) + "z").join(""),
+        ),
+      path("seen-trail", lines(figureRuns(n, this.from, this.to, 0))),
+      path("carrier-trail", lines(figureRuns(n, this.from, this.to, 1))),
       path("trail doubtful", lines(estimates.filter((points) => !sure.has(points)))),
       path("trail", lines([...sure])),
-      path("true-trail", lines(here(content.truth))),
-      path("caught", ends.map(({ caught }) => `M${this.#x(caught)},${y(0)}V${y(content.crossings[n].length)}`).join("")),
+      path(
+        "true-trail",
+        lines(
+          here(content.truth)
+            .map((points) => points.filter(near))
+            .filter((points) => points.length),
+        ),
+      ),
+      path("caught", ends.map(({ caught }) => `M${this.#x(caught)},${y(0)}V${y(length)}`).join("")),
     ];
   }
 }
@@ -141,9 +207,20 @@ function drawTimelineKey() {
     ["walk", path("walk", box(0, 4, 22, 8))],
     ["clear", path("clear", box(0, 4, 22, 8)), path("hatch", "M0,8h22")],
     ["don't walk", path("dont_walk", box(0, 7, 22, 2))],
-    content.lanes.some(({ longer }) => longer.length) && ["call for a longer walk", path("call", box(0, 5, 22, 6)), path("longer", box(0, 7, 22, 2))],
-    ["estimate", path("band", "M0,8L22,0v8L0,16z"), path("trail", "M1,12L21,4")],
+    content.lanes.some(({ longer }) => longer.length) && [
+      "call for a longer walk",
+      path("call", box(0, 5, 22, 6)),
+      path("longer", box(0, 7, 22, 2)),
+    ],
+    content.estimates.length && ["tag", path("band", "M0,8L22,0v8L0,16z"), path("trail", "M1,12L21,4")],
+    anyFigure(3, PEDESTRIAN) && ["seen", path("seen-trail", "M1,12L21,4")],
+    anyFigure(4, 1) && ["linked to a tag", path("carrier-trail", "M1,12L21,4")],
     content.accuracy && ["truth", path("true-trail", "M0,12L22,4")],
     ["clear ended with someone on the road", path("caught", "M11,1v14")],
+    content.help.some(({ what }) => what === "sound") && [
+      "words, tone",
+      path("spoken", box(0, 5, 11, 6) + box(11, 7, 11, 2)),
+    ],
+    content.help.some(({ cue }) => WARNINGS.includes(cue)) && ["warning", path("warned", box(6, 3, 10, 10))],
   ]);
 }

@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from edge.events import Asked
 from edge.profiles.table import Metres, Name
 from edge.uplink.wire import decode
 
-Text = Annotated[str, Field(max_length=2000)]
+Text = Annotated[str, AfterValidator(lambda text: text[:500])]  # a wordy fault is still a fault
 Label = Annotated[str, Field(max_length=200)]
 Seconds = Annotated[float, Field(ge=0, le=86400)]
 Uptime = Annotated[float, Field(ge=-86400, le=1e9)]  # an event may be a little older than the uplink

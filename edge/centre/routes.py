@@ -17,16 +17,8 @@ from edge.centre.fleet import Fleet
 from edge.centre.metrics import Counts, exposition
 from edge.centre.server import Answer, refusal
 
-# The report lends its look, its plan and its tables.
-_FILES = {
-    "/": ("text/html", ["centre/page.html"]),
-    "/page.css": ("text/css", ["report/page.css", "report/pictures.css", "centre/page.css"]),
-    "/page.js": (
-        "text/javascript",
-        [f"report/{name}.js" for name in ("drawing", "junction", "tables")]
-        + [f"centre/{name}.js" for name in ("units", "live", "figures", "start")],
-    ),
-}
+_OURS, _REPORT = files("edge.centre") / "assets", files("edge.report") / "assets"
+_SCRIPTS = ("units.js", "live.js", "history.js", "start.js")
 _MOST = 1_000_000  # for any number in a query
 _LEAGUE_REST = 50  # the league reads every site, so it rests this many times as long as it took
 
@@ -34,13 +26,13 @@ _LEAGUE_REST = 50  # the league reads every site, so it rests this many times as
 class Routes:
     def __init__(self, history: Path, fleet: Fleet, counts: Counts) -> None:
         self._history, self._fleet, self._counts = history, fleet, counts
+        self._files = _files()
         self._league: dict[str, tuple[int, int]] = {}
         self._league_due, self._lock = -math.inf, threading.Lock()
 
     def __call__(self, path: str, query: Mapping[str, str]) -> Answer:
-        if path in _FILES:
-            kind, names = _FILES[path]
-            return Answer(kind, [_asset(name) for name in names])
+        if path in self._files:
+            return self._files[path]
         numbers = {name: query.get(name, default) for name, default in (("hours", "24"), ("page", "0"))}
         for name, text in numbers.items():
             if not (text.isascii() and text.isdigit() and len(text) < 8 and int(text) <= _MOST):
@@ -77,9 +69,17 @@ class Routes:
             return self._league
 
 
-def _asset(name: str) -> bytes:
-    package, file = name.split("/")
-    return files(f"edge.{package}").joinpath("assets", file).read_bytes()
+def _files() -> dict[str, Answer]:
+    """The report lends its look, its plan and its tables: every script but the one that starts it."""
+    others = {file.name for file in _REPORT.iterdir() if file.name.endswith(".js")} - {"drawing.js", "start.js"}
+    lent = [(_REPORT / name).read_bytes() for name in ("drawing.js", *sorted(others))]
+    ours = [(_OURS / name).read_bytes() for name in _SCRIPTS]
+    styles = (_REPORT / "page.css", _REPORT / "pictures.css", _OURS / "page.css")
+    return {
+        "/": Answer("text/html", [(_OURS / "page.html").read_bytes()]),
+        "/page.css": Answer("text/css", [style.read_bytes() for style in styles]),
+        "/page.js": Answer("text/javascript", [*lent, b"{\n", *ours, b"}\n"]),  # in a block, our names are our own
+    }
 
 
 def _json(content: object) -> Answer:

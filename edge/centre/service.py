@@ -38,7 +38,7 @@ def serve(
         for name, version, plan in database.execute("SELECT name, version, plan FROM sites"):
             if unit := fleet.admit(name):
                 unit.version, unit.plan = version, plan and json.loads(plan)
-        if not ipaddress.ip_address(server.server_address[0]).is_loopback:
+        if not ipaddress.ip_address(str(server.server_address[0])).is_loopback:
             log.warning("the page has no login: anyone who can reach this port sees every junction")
         threading.Thread(target=server.serve_forever, args=[0.1], name="page", daemon=True).start()
         log.info("the page is at %s", server.url)

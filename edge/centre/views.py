@@ -57,7 +57,7 @@ def live(fleet: Fleet, unit: Unit, listening: bool) -> dict[str, Any]:
         "current": current,
         "version": unit.version,
         "faults": list(unit.faults.items()),
-        "vitals": summary and summary.model_dump(exclude={"site"}),
+        "vitals": summary.model_dump(exclude={"site"}) if current and summary else None,
         "plan": streets(site) if site and crossings else None,
         "lamps": [
             status.crossings[name].model_dump() if current and status and name in status.crossings else None

@@ -10,13 +10,16 @@ import weakref
 import pytest
 
 from edge.errors import DeviceError, InputError
-from edge.events import Health, Occupancy, Position, Request, SignalChange, Summary
+from edge.events import Association, Health, Help, Occupancy, Position, Request, SignalChange, Summary, Track
 from edge.files.profile import read_profile
 from edge.profiles.site import Site
 from edge.uplink import connection, outbox, records
 from edge.uplink.broker import Broker
 from edge.uplink.live import Uplink, probe
+from edge.uplink.publisher import Publisher
+from edge.uplink.status import Status
 from edge.uplink.subscriber import Subscriber
+from edge.uplink.wire import Message
 from tools.standins.server import until
 
 POSITION = Position(1.0, "0a1b2c3d", "north", 1.0, 1.0, 2.0, 0.5, 0.3, 0.9, None)
@@ -67,11 +70,13 @@ def test_a_late_subscriber_learns_the_state_and_a_stopped_unit_leaves_none(mosqu
             uplink.publish(event)
         uplink.publish(Request(3.0, "north", "extend", True))
         found = status(broker.open_url, lambda event: event["crossings"]["north"]["extend"])
-        assert found["crossings"] == {"north": {"signal": "clear", "occupied": True, "call": False, "extend": True}}
-        uplink.publish(Occupancy(4.0, "north", False))
+        asked = {"call": False, "longer": False, "extend": True}
+        assert found["crossings"] == {"north": {"signal": "clear", "occupied": True} | asked}
+        assert found["plan"] == {"crossing": [{"name": "north", "kerbs": [[0, 0], [9, 0]], "width": 4}], "array": None}
+        uplink.publish(Request(4.0, "north", "longer", True))
         uplink.publish(Health(5.0, "array", False, "gone"))
         found = status(broker.open_url, lambda event: event["faults"])
-        assert (found["faults"], found["crossings"]["north"]["occupied"]) == ({"array": "gone"}, None)
+        assert (found["faults"], found["crossings"]["north"]["longer"]) == ({"array": "gone"}, True)
     with Subscriber(broker.open_url) as late:
         retained = {event["type"]: event for event in late.take(2, 60)}
     assert retained["summary"] == SUMMARY.as_dict() | {"site": "unit"}
@@ -100,6 +105,55 @@ def test_an_outage_keeps_requests_in_order_and_drops_positions(mosquitto, tmp_pa
             assert [(event["time"], event["seq"]) for event in events.take(500, 60)] == [(i, i + 1) for i in range(500)]
         assert [condition.ok for condition in uplink.conditions()] == [True]
         until(lambda: not list((tmp_path / "spool").iterdir()))
+
+
+@pytest.mark.usefixtures("patient")
+@pytest.mark.parametrize("tracks", [False, True])
+@pytest.mark.parametrize("sender", [Uplink, Publisher])
+def test_what_traces_a_walker_is_published_only_if_the_site_asks(mosquitto, tmp_path, sender, tracks):
+    traces = [Track(1.0, "7", "pedestrian", 1.0, 2.0), Help(2.0, "north", None, "lights", "follow", lit=(1.0,))]
+    others = [Association(3.0, "0a1b2c3d", "7"), Help(4.0, "north", "first", "sound", "walk")]
+    broker, due = mosquitto(), traces * tracks + others
+    watcher = Subscriber(broker.open_url, types=["track", "help", "association"])
+    with watcher as events, sender(broker.url, site(tracks=tracks), tmp_path) as uplink:
+        for event in traces + others:
+            uplink.publish(event)
+        arrived = events.take(len(due), 60)
+    assert [event["time"] for event in arrived] == [event.time for event in due]
+
+
+def test_what_a_crashed_broker_had_acknowledged_is_sent_again(mosquitto, tmp_path):
+    broker = mosquitto(password="right")
+    with Uplink(broker.url, site(**broker.login), tmp_path) as uplink:
+        uplink.publish(SignalChange(1.0, "north", "walk"))
+        until(lambda: uplink._backlog.first)
+        (broker.folder / "password").write_text("wrong")  # holds the unit back until the subscriber is there
+        broker.stop()
+        broker.start()
+        with Subscriber(broker.open_url, types=["signal"]) as events:
+            (broker.folder / "password").write_text("right")
+            assert [event["seq"] for event in events.take(1, 60)] == [1]
+
+
+def test_only_the_last_minute_before_a_failure_is_sent_again():
+    recent, old, new = outbox.Recent(), Message("old", b""), Message("new", b"")
+    recent.add(old, 0)
+    recent.add(new, 50)
+    recent.lost(100)
+    assert recent.again(5000) == [new]
+    recent.lost(5001)
+    assert recent.again(5002) == [new]
+    recent.lost(6000)
+    assert recent.again(6001) == []
+
+
+def test_uptime_ignores_a_jump_of_the_wall_clock(monkeypatch):
+    clocks = {"monotonic": 100.0, "wall_clock": 5.0}
+    for name in clocks:
+        monkeypatch.setattr(f"edge.uplink.status.{name}", lambda name=name: clocks[name])
+    state = Status(site(), "run")
+    clocks |= {"monotonic": 130.0, "wall_clock": 1.8e9}
+    assert state.uptime(1.8e9 - 0.5) == 29.5
 
 
 def test_a_broker_that_goes_silent_is_a_fault(mosquitto, tmp_path, monkeypatch):

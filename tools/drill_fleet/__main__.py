@@ -7,7 +7,7 @@ import sys
 import time
 from asyncio import sslproto, to_thread
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
@@ -23,28 +23,32 @@ from tools.drill_fleet.unit import LightUnit
 from tools.drill_tags.verdict import Verdict
 from tools.standins.server import find
 
-STEADY = 25.0  # seconds of measuring
+STEADY = 20.0  # seconds of measuring
 OUTAGE = 4.0  # seconds
-PATIENCE = 120.0  # seconds for any one wait; an idle machine needs a few
+PATIENCE = 60.0  # seconds that a wait goes on with no progress
 
 
-async def wait(city: City, holds: Callable[[Counter[str]], bool]) -> bool:
-    deadline = time.monotonic() + PATIENCE
-    while not (held := holds(await city.metrics())) and time.monotonic() < deadline:  # noqa: ASYNC110
+async def reaches(count: Callable[[], Awaitable[float]], wanted: float) -> bool:
+    last, deadline = None, 0.0
+    while (now := await count()) < wanted:
+        if now != last:
+            last, deadline = now, time.monotonic() + PATIENCE
+        if time.monotonic() > deadline:
+            return False
         await asyncio.sleep(1)
-    return held
+    return True
 
 
 async def all_online(city: City, verdict: Verdict, when: str) -> None:
     size = len(city.units)
-    online = await wait(city, lambda now: now['units{state="ok"}'] + now['units{state="faulty"}'] == size)
-    verdict.check(online, f"{when}, the centres show all {size:,} units online")
+    verdict.check(await reaches(city.online, size), f"{when}, the centres show all {size:,} units online")
 
 
 async def measure(city: City, verdict: Verdict) -> None:
     async def reading() -> Counter[str]:
         more = {
             "time": time.monotonic(),
+            "played": city.played,
             "sent": sum(unit.sent for unit in city.units if isinstance(unit, LightUnit)),
             "broker": city.broker.processor_seconds,
             "district": city.district.processor_seconds,
@@ -58,6 +62,7 @@ async def measure(city: City, verdict: Verdict) -> None:
     seconds, timed = rise["time"], max(rise["delay_seconds_count"], 1)
     within = [bound for bound in DELAYS if rise[f'delay_seconds_bucket{{le="{bound}"}}'] >= 0.99 * timed]
     verdict.figures |= {
+        "pace": f"{rise['played'] / seconds:.0%} of real time",
         "messages/s": f"{rise['sent'] / seconds:,.0f}",
         "spooled events/s": f"{rise['events_total'] / seconds:,.0f}",
         "delay": f"mean {1000 * rise['delay_seconds_sum'] / timed:,.0f} ms, 99% under {min(within, default=0):g} s",
@@ -92,7 +97,12 @@ async def disturb(city: City, verdict: Verdict) -> None:
 
 async def reconcile(city: City, verdict: Verdict, began: float) -> None:
     sent = {f'unit_events_total{{site="{unit.site.name}"}}': unit.told["events"] for unit in city.units}
-    await wait(city, lambda now: all(now[site] >= events for site, events in sent.items()))
+
+    async def arrived() -> float:
+        now = await city.metrics()
+        return sum(min(now[site], events) for site, events in sent.items())
+
+    await reaches(arrived, sum(sent.values()))
     await all_online(city, verdict, "after the crash")
     now = await city.metrics()
     lost = sum(max(events - now[site], 0) for site, events in sent.items())
@@ -118,16 +128,15 @@ async def reconcile(city: City, verdict: Verdict, began: float) -> None:
 
 
 async def drill(city: City, verdict: Verdict) -> None:
-    door, began = asyncio.Semaphore(50), time.time()
+    door, began = asyncio.Semaphore(100), time.time()
     async with asyncio.TaskGroup() as group:
         links = [group.create_task(unit.connect(door)) for unit in city.units if isinstance(unit, LightUnit)]
         await all_online(city, verdict, "at the start")
-        plays = [group.create_task(unit.play()) for unit in city.units]
-        await asyncio.sleep(3)
+        play = group.create_task(city.play())
+        await asyncio.sleep(5)
         await measure(city, verdict)
         await disturb(city, verdict)
-        for play in plays:
-            play.cancel()
+        play.cancel()
         await reconcile(city, verdict, began)
         for link in links:
             link.cancel()

@@ -14,7 +14,7 @@ class Authority:
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True)
         self.folder, self._key = folder, ec.generate_private_key(ec.SECP256R1())
-        signs = x509.KeyUsage(*[False] * 5, True, *[False] * 3)  # the sixth is for signing certificates
+        signs = x509.KeyUsage(*(place == 5 for place in range(9)))  # only for signing certificates
         self._write("ca", self._key, x509.BasicConstraints(ca=True, path_length=None), signs)
         self.login("broker", x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]))
 

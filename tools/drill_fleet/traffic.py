@@ -1,11 +1,12 @@
-"""What a busy junction says, cycle after cycle. Times are seconds from the start of its first cycle."""
+"""What a busy junction says, cycle after cycle. Times are seconds from the start of the drill."""
 
 import random
 from collections.abc import Iterator
-from itertools import count
+from heapq import merge
+from itertools import count, dropwhile
 
-from edge.events import Event, Occupancy, Passage, Position, Request, SignalChange
-from edge.profiles.site import Crossing
+from edge.events import Event, Occupancy, Passage, Position, Request, SignalChange, Summary
+from edge.profiles.site import Crossing, Site
 
 CYCLE = 90.0  # seconds
 WALK, CLEAR = 7.0, 10.0
@@ -13,14 +14,25 @@ _WAIT = 25.0  # seconds into its turn at which a crossing shows walk
 _BUSY = 0.5  # the share of turns in which someone crosses, so 80 passages an hour at each junction
 
 
-def cycles(crossings: tuple[Crossing, ...], dice: random.Random) -> Iterator[Event]:
+def traffic(site: Site) -> Iterator[Event]:
+    """It begins at some moment of a cycle, and never ends."""
+    dice = random.Random(site.name)
+    every = site.uplink.summary_every
+    summaries = (Summary(time, "0", time, None, 0, {}, 0.3, 55.0, []) for time in count(dice.uniform(0, every), every))
+    events = dropwhile(
+        lambda event: event.time < 0, _cycles(site.crossings, -dice.uniform(CYCLE / 2, 1.5 * CYCLE), dice)
+    )
+    return merge(events, summaries, key=lambda event: event.time)
+
+
+def _cycles(crossings: tuple[Crossing, ...], zero: float, dice: random.Random) -> Iterator[Event]:
     """Opposite arms walk together."""
     ahead: list[Event] = []
     for number in count():
         for arm, crossing in enumerate(crossings):
-            ahead += _turn(crossing, (number + arm % 2 / 2) * CYCLE, dice)
+            ahead += _turn(crossing, zero + (number + arm % 2 / 2) * CYCLE, dice)
         ahead.sort(key=lambda event: event.time, reverse=True)
-        while ahead and ahead[-1].time < (number + 1) * CYCLE:
+        while ahead and ahead[-1].time < zero + (number + 1) * CYCLE:
             yield ahead.pop()
 
 

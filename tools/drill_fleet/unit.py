@@ -13,15 +13,13 @@ from pathlib import Path
 
 import msgpack
 
-from edge.events import Event, Passage, Request, Summary
+from edge.events import Event, Passage, Request
 from edge.profiles.site import Site
-from edge.uplink.broker import Broker
 from edge.uplink.connection import KEEPALIVE
 from edge.uplink.live import KEPT, Uplink
 from edge.uplink.outbox import Backlog, Recent
 from edge.uplink.status import Status
 from edge.uplink.wire import Message, encode
-from tools.drill_fleet.traffic import CYCLE, cycles
 
 
 class Unit:
@@ -31,23 +29,12 @@ class Unit:
     def publish(self, event: Event) -> None:
         raise NotImplementedError
 
-    async def play(self) -> None:
-        """In real time, from some moment of a cycle, until it is cancelled."""
-        dice = random.Random(self.site.name)
-        now = time.monotonic()
-        zero, summary_due = now - dice.uniform(CYCLE, 2 * CYCLE), now + dice.uniform(0, 60)
-        for event in cycles(self.site.crossings, dice):
-            if (due := zero + event.time) < now:
-                continue
-            await asyncio.sleep(due - time.monotonic())
-            self.publish(replace(event, time=time.time()))
-            self.told["events"] += event.type in KEPT
-            self.told["passages"] += isinstance(event, Passage)
-            if isinstance(event, Request) and event.on:
-                self.told["calls" if event.what == "call" else "extensions"] += 1
-            if due > summary_due:
-                summary_due += 60
-                self.publish(Summary(time.time(), "0", due - now, None, 0, {}, 0.3, 55.0, []))
+    def say(self, event: Event) -> None:
+        self.publish(replace(event, time=time.time()))
+        self.told["events"] += event.type in KEPT
+        self.told["passages"] += isinstance(event, Passage)
+        if isinstance(event, Request) and event.on:
+            self.told["calls" if event.what == "call" else "extensions"] += 1
 
 
 class RealUnit(Unit):
@@ -64,9 +51,9 @@ class RealUnit(Unit):
 class LightUnit(Unit):
     """The product's messages and queues over asyncio, since thousands of real uplinks would be thousands of threads."""
 
-    def __init__(self, site: Site, url: str, clock_error: float) -> None:
+    def __init__(self, site: Site, port: int, clock_error: float) -> None:
         super().__init__(site, clock_error)
-        self._broker, self._run = Broker(url, site.uplink, Path()), secrets.token_hex(8)
+        self._port, self._run = port, secrets.token_hex(8)
         self._status, self._backlog, self._recent = Status(site, self._run), Backlog(1 << 20), Recent()
         self._writer: asyncio.StreamWriter | None = None
         self._tickets: dict[int, tuple[int, Message]] = {}  # the place and message of each from the backlog
@@ -84,19 +71,21 @@ class LightUnit(Unit):
             self._send(encode(self.site.name, fields, event.type == "summary"))
         if changes != self._status.changes and not self._status_due:
             self._status_due = True
-            asyncio.get_running_loop().call_later(0.05, self._send_status)
+            asyncio.get_running_loop().call_later(0.5, self._send_status)
 
     async def connect(self, door: asyncio.Semaphore) -> None:
         """Again and again, until it is cancelled. The `door` spreads the handshakes, as separate machines would."""
-        context = self._broker.context()
+        login = self.site.uplink
+        context = ssl.create_default_context(cafile=login.ca)
+        context.load_cert_chain(str(login.certificate), login.key)
         while True:
             with suppress(OSError, EOFError):
                 await self._visit(context, door)
             await asyncio.sleep(random.uniform(1, 3))
 
-    async def _visit(self, context: ssl.SSLContext | None, door: asyncio.Semaphore) -> None:
+    async def _visit(self, context: ssl.SSLContext, door: asyncio.Semaphore) -> None:
         async with door:
-            reader, writer = await asyncio.open_connection(self._broker.host, self._broker.port, ssl=context)
+            reader, writer = await asyncio.open_connection("127.0.0.1", self._port, ssl=context)
         try:
             will = self._status.offline(None)
             flags = struct.pack(">BBH", 4, 0b00101110, KEEPALIVE)  # 3.1.1; a clean session; a retained will at QoS 1

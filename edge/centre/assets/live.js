@@ -3,11 +3,11 @@
 const ASKED = { call: "call", longer: "longer walk", extend: "extend" };
 let junction, drawnPlan;
 
+/** A table that has not changed is left alone, so that it can be selected and read aloud. */
 function replaceTable(id, ...table) {
-  const { scrollTop, scrollLeft } = byId(id);
-  byId(id).replaceChildren();
+  const before = byId(id).firstChild;
   drawTable(id, ...table);
-  byId(id).scrollTo(scrollLeft, scrollTop);
+  if (before) (before.isEqualNode(byId(id).lastChild) ? byId(id).lastChild : before).remove();
 }
 
 function drawLive(live) {
@@ -24,17 +24,18 @@ function drawLive(live) {
     ["Asks for", ({ lamp }) => Object.keys(ASKED).filter((what) => lamp?.[what]).map((what) => ASKED[what]).join(", ") || "–"],
     ["Tags", ({ lamp, people }) => (lamp && walkers ? count(people) : "–"), "number"],
   ]);
-  drawPlan(plan ?? { crossings: [], array: null }, lamps, walkers ?? []);
+  drawPlan(plan ?? { crossings: [], masts: [] }, lamps, walkers ?? []);
 }
 
 function drawPlan(plan, lamps, walkers) {
   const lanes = (lamp) => Object.fromEntries(["walk", "clear", "dont_walk", "occupied", ...Object.keys(ASKED)]
     .map((lane) => [lane, lamp?.signal === lane || lamp?.[lane] ? [[0, 1]] : []]));
   const estimates = walkers.map(([crossing, ...place]) => ({ crossing, points: [[0, ...place]] }));
-  Object.assign(content, plan, { duration: 1, lanes: lamps.map(lanes), estimates, truth: [] });
+  Object.assign(content, plan, { duration: 1, lanes: lamps.map(lanes), estimates, truth: [], seen: [], help: [] });
   const wanted = JSON.stringify([plan, widthOf(byId("stage"))]);
   if (wanted !== drawnPlan) [junction, drawnPlan] = [new Junction([...plan.crossings.keys()]), wanted];
   junction.show(0);
+  drawJunctionKey();
 }
 
 function drawHealth({ state, version, faults, vitals }) {

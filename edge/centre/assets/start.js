@@ -43,7 +43,7 @@ let lastLive = null;
 const UNKNOWN = { state: "unknown", current: false, faults: [], vitals: null, walkers: [] };
 const askLive = follow("page/live", 500, () => site && { site }, (news) => drawLive((lastLive = news)),
   () => drawLive({ plan: null, ...lastLive, ...UNKNOWN, lamps: lastLive?.lamps.map(() => null) ?? [] }));
-const askFigures = follow("page/figures", 5000, () => site && { site, hours: byId("hours").value }, drawFigures);
+const askFigures = follow("page/figures", 5000, () => site && { site, hours: byId("hours").value }, drawHistory);
 
 function choose() {
   const chosen = new URLSearchParams(location.hash.slice(1)).get("site") || null;
@@ -85,6 +85,5 @@ addEventListener("keydown", (event) => {
 });
 document.addEventListener("visibilitychange", () => [askUnits, askLive, askFigures].forEach((ask) => ask()));
 
-drawJunctionKey();
 choose();
 askUnits();

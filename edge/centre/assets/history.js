@@ -2,21 +2,22 @@
 
 const fixed = (value, digits, unit = "") => (value === null ? "–" : value.toFixed(digits) + unit);
 const dated = (time, parts) => new Date(time * 1000).toLocaleString("en-GB", parts);
+const ENOUGH = 20; // timed passages, under which a percentile is no ground for retiming
 const DAY = { day: "numeric", month: "short" };
 const MINUTE = { hour: "2-digit", minute: "2-digit" };
 
-function drawFigures(figures) {
+function drawHistory(figures) {
   drawHeadlines(figures);
   drawByTime(figures);
   const whole = (heading, key) => [heading, (row) => count(row[key]), "number"];
   const measure = (heading, key, digits) => [heading, (row) => fixed(row[key], digits), "number"];
   replaceTable("crossings", figures.crossings, "No crossing is known.", [
     ["Crossing", (row) => isolated(row.name)],
-    measure("Length, m", "length", 1), whole("Passages", "passages"), whole("Calls", "calls"),
+    measure("Length,\u00a0m", "length", 1), whole("Passages", "passages"), whole("Calls", "calls"),
     measure("Median wait, s", "wait", 0), measure("15th pace, m/s", "slow_pace", 2),
     measure("Clear needed, s", "clear_needed", 0), measure("Usual clear, s", "plain_clear", 0), measure("Extended clear, s", "extended_clear", 0),
     whole("Extensions", "extensions"), whole("Past clear, s", "seconds_past_clear"), whole("Left on road", "left_on_road"),
-  ], (row) => row.plain_clear !== null && row.clear_needed > row.plain_clear);
+  ], (row) => row.timed >= ENOUGH && row.plain_clear !== null && row.clear_needed > row.plain_clear);
   replaceTable("faults", figures.faults, "No fault was reported in this period.", [
     ["When", ([time]) => dated(time, { ...DAY, ...MINUTE })], ["Part", ([, part]) => isolated(part)],
     ["News", ([, , ok]) => (ok ? "ok" : "failed")], ["Detail", ([, , , detail]) => isolated(detail)],
@@ -32,7 +33,7 @@ function drawHeadlines({ whole, missing, since }) {
     ["Passages", count(whole.passages), [`since ${dated(since, { ...DAY, ...MINUTE })}`, ...others].filter(Boolean).join("; ")],
     ["Median wait", fixed(whole.wait, 0, " s"), whole.wait === null ? "nobody was seen to wait" : `95th percentile ${fixed(whole.long_wait, 0, " s")}; ${several(whole.calls, "call")}, ${count(whole.longer_calls)} for longer`],
     ["Pace, 15th percentile", fixed(whole.slow_pace, 2, " m/s"), whole.timed ? `median ${fixed(whole.pace, 2)}, of ${count(whole.timed)} timed` : "nobody was timed"],
-  ].map(([name, value, detail]) => html("div", {}, html("dt", {}, name), html("dd", { class: "value" }, value), html("dd", { class: "aside" }, detail))));
+  ].map(([name, value, detail]) => html("div", {}, html("dt", {}, name), html("dd", { class: "value" }, value), html("dd", { class: "aside" }, detail.replace(/(\d) /g, "$1\u00a0")))));
 }
 
 function drawByTime({ hours, since, now }) {

@@ -12,6 +12,7 @@ from edge.errors import InputError
 
 log = logging.getLogger(__name__)
 
+_NARROW = 0.6  # metres of spread across the walk
 _FLAT = 1.0  # an exponent under this is hardly a fall with distance
 
 
@@ -45,6 +46,8 @@ def rssi(folder: Path, output: Path) -> None:
     for heard in traces:
         if not heard.enough:
             log.warning("antenna %r is left out: it needs %s, and has %d", heard.antenna.name, need, len(heard.time))
+    if np.linalg.eigvalsh(np.cov(path[:, 1:].T))[0] < _NARROW**2:
+        log.warning("the walk keeps to one line, so the model will be poor beside it; walk all over the crossing")
     patterns = learn(used)
     write_model(output, RssiModel(version=1, kind="rssi", antenna=tuple(patterns)))
     for heard, pattern in zip(used, patterns, strict=True):

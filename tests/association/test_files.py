@@ -118,3 +118,11 @@ def test_calibration_says_what_a_recording_lacks(walk, name, text, words):
     with pytest.raises(InputError, match=words):
         calibrate(walk)
     assert not (walk / "model").exists()
+
+
+def test_a_walk_along_one_line_gets_a_warning(walk, monkeypatch):
+    warnings = []
+    monkeypatch.setattr("edge.commands.calibrate_rssi.log.warning", lambda message, *_: warnings.append(message))
+    saved(walk, "time,track,x,y\n" + "".join(f"{t},a,{8 + 6 * np.sin(t / 7)},1\n" for t in range(150)), "tracks.csv")
+    calibrate(walk)
+    assert any("one line" in warning for warning in warnings)

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from edge.commands.console import say
+from edge.commands.tag_codes import beacon, card
 from edge.errors import InputError
 from fw_dash7.beacon import WAKE_CHANNEL
 from fw_dash7.keys import KEY_SIZE

@@ -25,11 +25,12 @@ def receives(pole: Pole, broker: Mosquitto, due: list[Event]) -> None:
         pole.unit.child.send_signal(signal.SIGCONT)
         pole.health("broker", True)
         arrived: dict[tuple[str, int], Event] = {}  # a double keeps its first place
+        printed = {event["type"]: event.keys() for event in due}  # the uplink adds fields of its own
 
         def all_came() -> bool:
             for event in centre.take(1000, timeout=0.05):
-                arrived.setdefault((event.pop("run"), event.pop("seq")), event)
-                del event["site"]
+                as_printed = {key: value for key, value in event.items() if key in printed.get(event["type"], ())}
+                arrived.setdefault((event["run"], event["seq"]), as_printed)
             return due[-1] in arrived.values()
 
         pole.until(all_came, "the spooled events arrive")

@@ -9,7 +9,7 @@ from tools.drill_faults.pole import LacksError
 from tools.standins.server import find
 
 _MOUNT = 'mount -t tmpfs -o "size=$2" drill "$1" && echo ready && '
-_OBEY = 'while read -r how; do mount -o "remount,$how" "$1" && echo ready || echo failed; done'
+_OBEY = 'while read -r how; do mount -o "remount,bind,$how" "$1" && echo ready || echo failed; done'
 
 
 class Disk:

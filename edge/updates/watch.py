@@ -32,13 +32,13 @@ def await_empty(home: Home, patience: Patience, longest: float = float("inf")) -
     while it restarts, so after a while nothing is lost by that. If it still believes someone is near, twice as long.
     """
     began = saw = time.monotonic()
-    failed: dict[str, float] = {}  # when each part last was; a link may come and go
+    failed: dict[str, float] = {}  # when each part last was
     beat = None
     while True:
         pulse, now = alive(home), time.monotonic()
         if pulse:
             failed |= dict.fromkeys(pulse.faults, beat := now)
-            if all(part.partition(" ")[0] in _NOT_SENSES for part in pulse.faults):
+            if not any(map(_may_be_sense, pulse.faults)):
                 saw = now
                 if pulse.calm >= patience.empty:
                     break
@@ -46,7 +46,14 @@ def await_empty(home: Home, patience: Patience, longest: float = float("inf")) -
         if now - saw >= patience.blind * (2 if stirring else 1) or now - began >= longest:
             break
         time.sleep(_LOOK_EVERY)
-    return None if beat is None else tuple(sorted(part for part in failed if beat - failed[part] < patience.blind))
+    if beat is None:
+        return None
+    # A link that comes and goes is excused. A sense that has recovered, as each does after a start, is not.
+    return tuple(sorted(p for p, last in failed.items() if beat - last <= (0 if _may_be_sense(p) else patience.blind)))
+
+
+def _may_be_sense(part: str) -> bool:
+    return part.partition(" ")[0] not in _NOT_SENSES
 
 
 def judge(home: Home, attempt: Attempt, patience: Patience) -> str | None:

@@ -94,7 +94,12 @@ class Watched:
 )
 def test_how_long_a_switch_waits(monkeypatch, faults, busy_until, wait):
     home = Watched(monkeypatch, lambda _: faults, busy_until)
-    assert (watch.await_empty(home, Patience()), home.now) == (faults, wait)
+    assert (watch.await_empty(home, Patience()), home.now) == (faults and tuple(sorted(faults)), wait)
+
+
+def test_a_sense_that_has_recovered_is_not_excused(monkeypatch):
+    home = Watched(monkeypatch, lambda t: ["array", "broker"] if t < 5 else [])
+    assert watch.await_empty(home, Patience()) == ("broker",)
 
 
 @pytest.mark.parametrize(

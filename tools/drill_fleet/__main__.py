@@ -1,6 +1,7 @@
 """Runs the city through its restarts, compares what was sent with what was counted, and ends on a line of figures."""
 
 import asyncio
+import gc
 import logging
 import resource
 import sys
@@ -153,6 +154,7 @@ def main(units: int) -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (units + 200, most))
     sslproto.SSLProtocol.max_size = 4096  # or each connection takes a buffer of 256 KB
     logging.getLogger("asyncio").setLevel(logging.ERROR)  # it warns of each write to a broker that has died
+    gc.set_threshold(100_000)  # thousands of units are a large heap, and little of it is garbage
     verdict, began = Verdict(), time.monotonic()
     print(f"making {units:,} units, each with its own certificate", flush=True)
     with TemporaryDirectory(prefix="drill-fleet-") as folder, ExitStack() as stack:

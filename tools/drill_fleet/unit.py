@@ -76,7 +76,9 @@ class LightUnit(Unit):
     async def connect(self, door: asyncio.Semaphore) -> None:
         """Again and again, until it is cancelled. The `door` spreads the handshakes, as separate machines would."""
         login = self.site.uplink
-        context = ssl.create_default_context(cafile=login.ca)
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        # The broker checks each of us. Checking it in turn is left to the real units, to spare thousands of handshakes.
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
         context.load_cert_chain(str(login.certificate), login.key)
         while True:
             with suppress(OSError, EOFError):

@@ -10,7 +10,7 @@ import subprocess
 from edge.updates import disk
 from edge.updates.home import UNIT, Home, systemctl
 from edge.updates.records import Attempt, Patience
-from edge.updates.watch import alive, await_empty, judge
+from edge.updates.watch import alive, await_empty, judge, sees
 
 
 def settle(home: Home) -> Attempt | None:
@@ -63,7 +63,7 @@ def _rehearse(home: Home, attempt: Attempt, patience: Patience) -> str | None:
 def _run_current(home: Home, patience: Patience) -> None:
     disk.remove(home.ticket)
     if home.started not in (None, home.current):
-        if alive(home):  # it may be holding a signal for someone
+        if (pulse := alive(home)) and (pulse.busy or sees(pulse)):  # it may be holding a signal for someone
             await_empty(home, patience, patience.blind)
         if home.started != home.current:
             _restart()

@@ -20,6 +20,10 @@ def alive(home: Home) -> Pulse | None:
     return pulse if pulse and time.monotonic() - pulse.time < _FRESH else None
 
 
+def sees(pulse: Pulse) -> bool:
+    return not any(map(_may_be_sense, pulse.faults))
+
+
 def new_faults(pulse: Pulse, attempt: Attempt) -> list[str]:
     """If the unit did not run at all before, whatever runs is better."""
     return [] if attempt.excused is None else sorted(set(pulse.faults) - set(attempt.excused) - _NOT_OURS)
@@ -38,7 +42,7 @@ def await_empty(home: Home, patience: Patience, longest: float = float("inf")) -
         pulse, now = alive(home), time.monotonic()
         if pulse:
             failed |= dict.fromkeys(pulse.faults, beat := now)
-            if not any(map(_may_be_sense, pulse.faults)):
+            if sees(pulse):
                 saw = now
                 if pulse.calm >= patience.empty:
                     break

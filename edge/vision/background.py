@@ -47,7 +47,7 @@ class Background:
         """With the holes filled in that a coat or a car leaves where it is as grey as the road."""
         cv2, nearer = opencv(), disparity > self.disparity * (1 + _NEARER_SHARE) + _NEARER
         closed = cv2.morphologyEx((self._changed & nearer).view(np.uint8), cv2.MORPH_CLOSE, _HOLE)
-        self._raised = np.logical_and(closed, nearer)
+        self._raised = np.asarray(closed & nearer, np.bool_)
         return self._raised
 
     def learn(self, disparity: Floats, claimed: Flags, seconds: float) -> None:

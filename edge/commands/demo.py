@@ -1,5 +1,6 @@
 """`crosswalk demo`."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from importlib.util import find_spec
@@ -56,13 +57,13 @@ def command(output: Path, seed: int) -> None:
     carriers = [story.blind.name]
     write_report(output, story.site, events, truth, note, captions(story, events, moments), carriers)
     figures = _figures(story.site, truth, events, pictures, carriers)
-    click.echo(f"\n{done:.0f} simulated seconds at a crossroads (seed {seed}).")
+    click.echo(f"\n{math.floor(done + 0.5)} simulated seconds at a crossroads (seed {seed}).")
     for line in outcome(story, events, moments):
-        click.echo(line if line.startswith(" ") else "\n" + textwrap.fill(line, 80))
+        click.echo(line if line.startswith(" ") else "\n" + textwrap.fill(line, 100))
     click.echo("\nMeasured against the simulator's truth:")
     for name, words in figures.items():
-        click.echo(textwrap.fill(words, 80, initial_indent=f"  {name:<11}", subsequent_indent=" " * 13))
-    click.echo("\n" + textwrap.fill(f"MQTT: {_publish(story.site, events)}", 80))
+        click.echo(textwrap.fill(words, 100, initial_indent=f"  {name:<11}", subsequent_indent=" " * 13))
+    click.echo("\n" + textwrap.fill(f"MQTT: {_publish(story.site, events)}", 100))
     click.echo(f"\nOpen the report in a browser: {click.format_filename(output.absolute())}")
 
 
@@ -84,13 +85,10 @@ def _figures(
         figures["camera"] = (
             f"{seen['real']:.0%} of its sightings were of someone, median error {seen['median_error']:.2f} m"
         )
-    right = seen.get("right_carrier")
-    figures["beacon"] = (
-        "it was linked to nobody"
-        if right is None
-        else f"the beacon was put on its true carrier for {right:.0%} of the linked time"
-    )
-    figures["occupancy"] = f"{score.walks - score.exposed} of {score.walks} walks were covered from kerb to kerb"
+    figures["links"] = "no figure was linked to a tag or beacon"
+    if (right := seen.get("right_carrier")) is not None:
+        figures["links"] = f"a linked figure really had a tag or beacon {right:.0%} of the time"
+    figures["occupancy"] = f"{score.walks - score.exposed} of {score.walks} walks showed as occupied throughout"
     return figures
 
 

@@ -37,7 +37,7 @@ def _asked(extensions: Sequence[float], cycles: int) -> Figure:
     detail = "no extension outlasted clear"
     if extensions:
         among = f" in {_count(cycles, 'clearance')}" if cycles else ", with no end of clear to go by"
-        detail = f"{_count(len(extensions), 'extension')}{among}; longest {max(extensions):,.0f} s"
+        detail = f"{_count(len(extensions), 'extension')}{among}; longest {max(extensions):,.0f}\N{NO-BREAK SPACE}s"
     return Figure("Extra time asked for", f"{sum(extensions):,.0f} s", detail)
 
 

@@ -10,7 +10,19 @@ from string import Template
 from typing import Any
 
 _STYLES = ("page.css", "pictures.css")
-_SCRIPTS = ("drawing", "player", "streets", "junction", "figures", "help", "timeline", "accuracy", "tables", "start")
+_SCRIPTS = (
+    "drawing",
+    "player",
+    "streets",
+    "junction",
+    "figures",
+    "help",
+    "timeline",
+    "keys",
+    "accuracy",
+    "tables",
+    "start",
+)
 
 
 def page(title: str, content: Mapping[str, Any]) -> str:

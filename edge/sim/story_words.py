@@ -11,7 +11,7 @@ from edge.sim.story_cast import WARNINGS, Pedestrian
 Caption = tuple[float, str]
 
 _MOMENTS = {
-    "wakes": "The {}'s tag hears the trigger and wakes",
+    "wakes": "The {}'s tag wakes",
     "vibrates": "The {}'s tag vibrates: the walk cue",
     "steps off": "The {} steps off",
     "is across": "The {} is across",
@@ -32,13 +32,13 @@ def captions(story: Story, events: Sequence[Event], moments: Sequence[Moment]) -
             case SignalChange(state="walk") if event.crossing == story.slow.way.name:
                 told.append((event.time, "The controller gives walk"))
             case Help(what="sound") if event.cue in WARNINGS:
-                told.append((event.time, "The camera sees the beacon's carrier veer, and the far kerb warns them"))
+                told.append((event.time, "The far kerb warns someone who is veering"))
     if link := next((event for event in events if isinstance(event, Association) and event.track), None):
-        told.append((link.time, "Signal strength links the beacon to one figure in the crowd"))
+        told.append((link.time, "A figure on camera is linked to a tag"))
     for walker in (story.slow, story.blind):
         if (ended := _clear_ended(walker, events)) is not None:
             held = "is" if _held(walker, events, ended) > 0 else "is not"
-            told.append((ended, f"Clear ends with the {walker.name} on the road. Traffic {held} held"))
+            told.append((ended, f"The {walker.name} needs longer. Traffic {held} held"))
     return sorted(told)
 
 
@@ -55,7 +55,8 @@ def outcome(story: Story, events: Sequence[Event], moments: Sequence[Moment]) ->
     said = dict.fromkeys(sound.words for sound in sounds if sound.words)
     lines.append(
         f"A blind walker with a beacon took the {blind.way.name} crossing among {len(story.crowd)} people with no tag,"
-        f" and veered off the stripes{' unwarned' * (blind.warned is None)}. The kerbs said{':' if said else ' nothing.'}"
+        f" and veered off the stripes{' unwarned' * (blind.warned is None)}."
+        f" The kerbs said{':' if said else ' nothing.'}"
     )
     return lines + [f'    "{words}"' for words in said]
 

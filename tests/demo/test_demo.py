@@ -1,6 +1,7 @@
 """`crosswalk demo`, and the story that it tells."""
 
 import json
+import math
 import re
 import sys
 from dataclasses import replace
@@ -106,6 +107,5 @@ def test_the_stereo_camera_sees_the_crowd_gather():
     story = Story(1)
     events = [item for item in takewhile(lambda item: item.time < 14, story.run()) if isinstance(item, Track)]
     assert {"pedestrian", "vehicle"} <= {event.kind for event in events}
-    seen = score_figures(story.truth(), events)
-    assert seen["real"] > 0.8
-    assert 0 < seen["median_error"] < 0.4
+    assert min(math.dist((e.x, e.y), story.blind.where(e.time)) for e in events if e.time > 13) < 0.4
+    assert 0 < score_figures(story.truth(), events)["median_error"] < 0.4

@@ -62,9 +62,9 @@ def test_with_no_signal_nobody_is_said_to_be_caught_or_not(story):
 
 
 def test_a_day_is_thinned_and_says_so_but_is_counted_in_full(story):
-    day = story(("a", "b"), start=1.8e9, minutes=1440)
+    day = story(start=1.8e9, minutes=2000)
     page = gather(day.site, day.events, (), "", ())
-    assert values(page)[0] == "2,880 of 2,880"
+    assert values(page)[0] == "2,000 of 2,000"
     assert MOST_POINTS / 2 < sum(len(trail["points"]) for trail in page["estimates"]) <= MOST_POINTS
     assert (len(page["passages"]), len(page["thinned"])) == (MOST_ROWS, 2)
     assert len(json.dumps(page)) < 3e6

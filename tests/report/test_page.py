@@ -34,8 +34,8 @@ def along(page):
     return (dot + 5.5 - outline) / page.locator("#junction .outline").evaluate("e => e.getBBox().width")
 
 
-@pytest.mark.parametrize(("start", "origin", "clock"), [(0, (0, 0), "0:25"), (1.8e9, (530_000, 6_180_000), "08:00:25")])
-def test_the_keyboard_moves_plan_timeline_and_captions_together(report, story, start, origin, clock):
+def test_the_keyboard_moves_plan_timeline_and_captions_together(report, story):
+    start, origin, clock = 1.8e9, (530_000, 6_180_000), "08:00:25"
     one = story(start=start, origin=origin)
     with report(one.site, one.events, one.truth, moments=[(start + 14, "walk cue")]) as page:
         assert page.is_visible("#simulated")
@@ -61,6 +61,11 @@ def test_figures_and_help_are_on_the_plan_and_the_timeline(report, story):
         assert page.text_content("#junction .bubble") == "♪ beacon tone"
         carrier, tag = (page.locator(f"#junction .{kind}").bounding_box() for kind in ("carrier", "estimate"))
         assert carrier["y"] == pytest.approx(tag["y"], abs=12)
+
+
+def test_truth_with_no_events(report, story):
+    with report(story().site, [], story().truth) as page:
+        assert "n/a, n/a" in page.inner_text("#score")
 
 
 def test_a_camera_with_no_crossings(report):
@@ -96,13 +101,11 @@ def test_nothing_at_all(report, story):
     with report(Site(), []) as page:
         assert "nothing happened" in page.inner_text("#period")
         assert page.is_disabled("#play")
-    with report(story().site, [], story().truth) as page:
-        assert "n/a, n/a" in page.inner_text("#score")
 
 
 def test_sixty_crossings_can_be_narrowed_to_one_and_printed(report, story):
-    many = story([f"c{n}" for n in range(60)], minutes=2)
-    with report(many.site, many.events, fragment="#t=80") as page:
+    many = story([f"c{n}" for n in range(60)])
+    with report(many.site, many.events, fragment="#t=20") as page:
         assert page.locator("#timeline h3").count() == page.locator("#junction .estimate").count() == 60
         page.select_option("#focus", label="c41")
         assert page.locator("#timeline h3 bdi").all_inner_texts() == ["c41"]

@@ -25,14 +25,6 @@ function redraw(picture, width, height, ...children) {
   return filled(picture, { viewBox: `0 0 ${width} ${height}` }, children);
 }
 
-/** Each entry is its words, then its marks in a box of 22 by 16. */
-function drawKey(id, entries) {
-  const swatch = (marks) => redraw(svg("svg", { "aria-hidden": true }), 22, 16, marks);
-  byId(id).replaceChildren(
-    ...entries.filter(Boolean).map(([words, ...marks]) => html("span", {}, swatch(marks), words)),
-  );
-}
-
 /** How many of the sorted rows begin at or before `time`. */
 function countUpTo(rows, time) {
   let [low, high] = [0, rows.length];

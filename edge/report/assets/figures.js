@@ -2,6 +2,7 @@
 
 const [PEDESTRIAN, CYCLIST, VEHICLE] = [0, 1, 2];
 const FIGURE_LINGER = 0.3; // seconds
+const AT_KERB = 1.5; // metres; someone who comes no nearer only passes along the pavement
 const VEERED = 2; // metres outside the stripes in which a figure is still on the timeline
 
 /** Drawn about the origin, heading to the right. `scale` is pixels a metre. */
@@ -12,7 +13,7 @@ function figureMarks(kind, tagged, scale) {
     () => path("cyclist", `${ring(-5, 0, 3)}${ring(5, 0, 3)}M-2,0h4`),
     () => svg("rect", { class: "vehicle", x: -long / 2, y: -wide / 2, width: long, height: wide, rx: wide / 4 }),
   ][kind]();
-  return [tagged && path("carrier", "M0,-10L10,0L0,10L-10,0z"), body];
+  return [tagged && path("carrier", ring(0, 0, 9.5)), body];
 }
 
 function drawFigures(plan, time) {
@@ -39,7 +40,7 @@ function figureRuns(n, from, to, tagged) {
       else if (runs.at(-1).length) runs.push([]);
     }
   }
-  return runs.filter((run) => run.length > 1);
+  return runs.filter((run) => run.some(([, along]) => Math.abs(along - length / 2) < length / 2 + AT_KERB));
 }
 
 const anyFigure = (column, value) => content.seen.some(({ points }) => points.some((point) => point[column] === value));

@@ -138,17 +138,17 @@ class Junction {
   #label(crossing, outwards, words) {
     const letters = [...crossing.name];
     const name = letters.length > 16 ? letters.slice(0, 15).join("") + "…" : crossing.name;
-    const state = words.join(" · ");
-    const half = Math.max(Math.min(letters.length, 16) * 3.9, state.length * 2.9) + 6;
-    const reach = Math.abs(crossing.direction[1]) * half + Math.abs(crossing.direction[0]) * 16 + 8;
+    const half = Math.max(Math.min(letters.length, 16) * 3.9, ...words.map((word) => word.length * 2.9)) + 6;
+    const tall = 10 + 6.5 * words.length;
+    const reach = Math.abs(crossing.direction[1]) * half + Math.abs(crossing.direction[0]) * tall + 8;
     let [x, y] = this.at(crossing, crossing.length / 2, outwards * (crossing.width / 2 + reach / this.scale));
     if (x > -half && x < this.width + half) x = clamp(x, half + 2, this.width - half - 2);
     return svg(
       "g",
       { class: "label" },
-      svg("rect", { x: x - half, y: y - 16, width: 2 * half, height: 32, rx: 4 }),
-      label("middle name", x, y - 2, name),
-      label("middle", x, y + 11, state),
+      svg("rect", { x: x - half, y: y - tall, width: 2 * half, height: 2 * tall, rx: 4 }),
+      label("middle name", x, y - tall + 14, name),
+      words.map((word, n) => label("middle", x, y - tall + 27 + 13 * n, word)),
     );
   }
 }
@@ -161,20 +161,4 @@ function distance([x, y], [otherX, otherY]) {
 function extent(places) {
   const corner = (most) => places.reduce(([x, y], [otherX, otherY]) => [most(x, otherX), most(y, otherY)]);
   return places.length ? [corner(Math.min), corner(Math.max)] : [];
-}
-
-function drawJunctionKey() {
-  drawKey("junction-key", [
-    content.estimates.length && [
-      "tag, ± 2 standard deviations",
-      path("spread", "M8,8h6"),
-      path("estimate", ring(11, 8, 5)),
-    ],
-    ...figureKey(),
-    content.accuracy && ["true place", path("true-place", ring(11, 8, 6.5))],
-    ...["walk", "clear", "dont_walk"].map((signal) => [SIGNAL_WORDS[signal], lamp(signal, [11, 8])]),
-    ["occupied", path("outline", box(2, 3, 18, 10))],
-    ["extend", path("outline extended", box(3, 3, 16, 10))],
-    ...helpKey(),
-  ]);
 }

@@ -25,6 +25,8 @@ function offerChoices() {
   );
   const legible = byId("through-time").clientWidth < 500 ? 60 : 300;
   byId("window").value = content.duration > 1.2 * legible ? legible : Infinity;
+  if (content.duration < 120) byId("speed").value = 2; // slow enough to read what is said
+  byId("caption").classList.toggle("unused", !content.moments.length);
   byId("focus").append(...content.crossings.map(({ name }, n) => new Option(name, n)));
   for (const id of ["window", "focus"]) byId(id).addEventListener("change", layOut);
 }

@@ -3,6 +3,7 @@
 const GUTTER = 62; // pixels for the lanes' names
 const BEHIND_KERB = 3; // metres drawn
 const LANE = 10; // pixels
+const UNUSED_PLOT = 30; // pixels high, for a crossing with no passage among others that have some
 const MOST_BANDS = 900; // seconds of window in which a spread can still be seen
 
 class Timeline {
@@ -10,7 +11,10 @@ class Timeline {
     this.shown = shown;
     this.span = Math.max(Math.min(span, content.duration), 1);
     this.width = widthOf(byId("axis").parentElement);
-    this.plot = clamp(520 / shown.length - (content.help.length ? 80 : 62), 62, Math.min(this.width / 2, 320)); // pixels high
+    this.used = shown.filter((n) => content.totals[n].passages);
+    if (!this.used.length) this.used = shown;
+    const room = 520 - shown.length * (content.help.length ? 76 : 62) - (shown.length - this.used.length) * UNUSED_PLOT;
+    this.plot = clamp(room / this.used.length, content.help.length ? 96 : 68, Math.min(this.width / 2, 320));
     this.from = null;
   }
 
@@ -96,17 +100,18 @@ class Timeline {
 
   #crossing(n) {
     const { name, length } = content.crossings[n];
+    const plot = this.used.includes(n) ? this.plot : UNUSED_PLOT;
     const [lanes, help] = [content.lanes[n], helpLanes(n)];
     const share = (along) =>
       (clamp(along, -BEHIND_KERB, length + BEHIND_KERB) + BEHIND_KERB) / (length + 2 * BEHIND_KERB);
-    const y = (along) => +(this.plot * (1 - share(along))).toFixed(1);
+    const y = (along) => +(plot * (1 - share(along))).toFixed(1);
     const [top, depth, across] = [y(length), y(0) - y(length), this.width - GUTTER - 2];
-    const lane = (row) => this.plot + 2 + row * LANE;
+    const lane = (row) => plot + 2 + row * LANE;
     const names = ["signal", "occupied", "call", "extend", ...help.map(([words]) => words)];
     const bottom = lane(names.length);
     const uprights = this.ticks.map((time) => `M${this.#x(time)},0V${bottom}`);
     const rules = [top, y(0), bottom + 1].map((at) => `M${GUTTER},${at}h${across}`);
-    const frame = { x: GUTTER, width: across, height: this.plot, viewBox: `${GUTTER} 0 ${across} ${this.plot}` };
+    const frame = { x: GUTTER, width: across, height: plot, viewBox: `${GUTTER} 0 ${across} ${plot}` };
     const picture = redraw(
       svg("svg", { role: "img", "aria-label": `Time-distance diagram of ${name}` }),
       this.width,
@@ -200,27 +205,4 @@ class Timeline {
       path("caught", ends.map(({ caught }) => `M${this.#x(caught)},${y(0)}V${y(length)}`).join("")),
     ];
   }
-}
-
-function drawTimelineKey() {
-  drawKey("timeline-key", [
-    ["walk", path("walk", box(0, 4, 22, 8))],
-    ["clear", path("clear", box(0, 4, 22, 8)), path("hatch", "M0,8h22")],
-    ["don't walk", path("dont_walk", box(0, 7, 22, 2))],
-    content.lanes.some(({ longer }) => longer.length) && [
-      "call for a longer walk",
-      path("call", box(0, 5, 22, 6)),
-      path("longer", box(0, 7, 22, 2)),
-    ],
-    content.estimates.length && ["tag", path("band", "M0,8L22,0v8L0,16z"), path("trail", "M1,12L21,4")],
-    anyFigure(3, PEDESTRIAN) && ["seen", path("seen-trail", "M1,12L21,4")],
-    anyFigure(4, 1) && ["linked to a tag", path("carrier-trail", "M1,12L21,4")],
-    content.accuracy && ["truth", path("true-trail", "M0,12L22,4")],
-    ["clear ended with someone on the road", path("caught", "M11,1v14")],
-    content.help.some(({ what }) => what === "sound") && [
-      "words, tone",
-      path("spoken", box(0, 5, 11, 6) + box(11, 7, 11, 2)),
-    ],
-    content.help.some(({ cue }) => WARNINGS.includes(cue)) && ["warning", path("warned", box(6, 3, 10, 10))],
-  ]);
 }

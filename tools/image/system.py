@@ -24,7 +24,7 @@ _ENABLED = ["crosswalk", "crosswalk-update", "crosswalk-adopt", "crosswalk-host-
 # These would write to the root, or hold up a start for a cable that is not there.
 _MASKED = ["apt-daily.timer", "apt-daily-upgrade.timer", "dpkg-db-backup.timer", "e2scrub_all.timer"]
 _MASKED += ["e2scrub_reap.service", "systemd-networkd-wait-online.service"]
-_SHARED = ["etc/ssh/ssh_host_*", "var/lib/dbus/machine-id", "var/lib/systemd/random-seed", "etc/resolv.conf"]
+_SHARED = ["etc/ssh/ssh_host_*", "var/lib/dbus/machine-id", "var/lib/systemd/random-seed"]
 _SHARED += ["etc/apt/apt.conf.d/*mmdebstrap*", "var/log/*.log", "var/log/apt/*", "etc/*-"]
 
 
@@ -38,6 +38,7 @@ def customise(root: Path) -> None:
     for pattern in _SHARED:
         for path in root.glob(pattern):
             path.unlink()
+    (root / "etc/resolv.conf").unlink(missing_ok=True)
     (root / "etc/resolv.conf").symlink_to("../run/systemd/resolve/stub-resolv.conf")
     (root / "etc/machine-id").write_text("")
     (root / "etc/hostname").write_text("crosswalk\n")

@@ -25,7 +25,7 @@ _NO_PICTURES = (
     "No pictures were made: the camera's tracks came straight from the simulator."
     " For stereo vision, install the extra `vision`: pip install 'crosswalk-edge[vision]'"
 )
-_NO_BROKER = "nothing was published. For that, install the extra `broker`: pip install 'crosswalk-edge[broker]'"
+_NO_BROKER = "skipped, for want of the extra `broker`: pip install 'crosswalk-edge[broker]'"
 
 
 @click.command("demo", context_settings={"show_default": True})

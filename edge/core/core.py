@@ -132,7 +132,7 @@ class Core:
         caller, tracker = self.gate.admit(packet.time, packet.frame), self._people.tracker
         if heard and caller:
             wants = self._site.help.default if caller.help is None else caller.help
-            if sighting := tracker.locate(caller.id, heard, wants):
+            if sighting := tracker.locate(caller.id, heard, wants, afar=caller.help is not None):
                 self._events.append(at := sighting.position)
                 # A direction, unlike a place, does not jump when the tracker changes its mind about the crossing.
                 direction, distance = tracker.line_of_sight(at, self._antennas.axes)

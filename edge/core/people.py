@@ -51,7 +51,8 @@ class People:
         for tag, wants in (self._wants | located).items():
             if person := self.crowd.people.get(self.associator.track_of(tag) or ""):
                 person.wants, person.counted = person.wants | wants, person.counted or tag in located
-            if person or tag in located:
+            # Under three antennas, an unseen carrier's tag is too often given to someone in view.
+            if tag in located or (person and len(self._site.antennas) >= 3):
                 places[tag] = None
             elif self._nearby and (place := self.associator.near(tag)):
                 places[tag] = (*place, "time" in wants)

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
@@ -17,16 +17,6 @@ from fw_dash7.report import HELP
 COLUMNS = ("time", "tag", "antenna", "rssi")
 WEAKEST, STRONGEST = -150, 30  # dBm
 _LONGEST_NAME = 64
-
-
-def rows_with(path: Path, columns: tuple[str, ...], optional: str) -> Iterator[Row]:
-    """Rows that have the `optional` column if the file does."""
-    try:
-        yield from read_rows(path, (*columns, optional))
-    except InputError as error:
-        if ": no column " not in str(error).removeprefix(str(path)):
-            raise
-        yield from read_rows(path, columns)
 
 
 def time_of(row: Row) -> float:
@@ -45,7 +35,7 @@ def name_of(row: Row, column: str) -> str:
 def read_strengths(path: Path, site: Site) -> list[Strength]:
     """In order of time, however the rows were sorted."""
     antennas, strengths = {fold(antenna.name): antenna.name for antenna in site.antennas}, []
-    for row in rows_with(path, COLUMNS, "help"):
+    for row in read_rows(path, COLUMNS, optional=("help",)):
         try:
             strengths.append(_strength(row, antennas))
         except InputError as error:

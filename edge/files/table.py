@@ -52,7 +52,7 @@ class Row:
         log.warning("%s; the file ends there, so that row is left out", error)
 
 
-def read_rows(path: Path, columns: tuple[str, ...]) -> Iterator[Row]:
+def read_rows(path: Path, columns: tuple[str, ...], optional: tuple[str, ...] = ()) -> Iterator[Row]:
     text = read_text(path, MOST_MEGABYTES)
     if not text.strip():
         log.warning("%s is empty", path)
@@ -61,7 +61,7 @@ def read_rows(path: Path, columns: tuple[str, ...]) -> Iterator[Row]:
         log.warning("%s is cut short inside its header", path)
         return
     skipped, delimiter, header = _find_header(path, text, columns)
-    places = {column: header.index(column) for column in columns}
+    places = {column: header.index(column) for column in (*columns, *optional) if column in header}
     lines, done = text.count("\n") + 1, skipped
     # An empty line is added, which only a quote that is never closed can swallow.
     source = chain(islice(io.StringIO(text), skipped, None), ["\n"])

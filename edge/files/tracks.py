@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import get_args
 
 from edge.errors import InputError
-from edge.files.strengths import name_of, rows_with, time_of
-from edge.files.table import Row
+from edge.files.strengths import name_of, time_of
+from edge.files.table import Row, read_rows
 from edge.profiles.table import fold
 from edge.readings import Figure, Kind, Seen
 
@@ -18,7 +18,7 @@ _FARTHEST = 1e7  # metres, as in a profile
 def read_tracks(path: Path) -> list[Seen]:
     """One reading for each time, in order, however the rows were sorted."""
     moments: dict[float, dict[str, Figure]] = defaultdict(dict)
-    for row in rows_with(path, COLUMNS, "kind"):
+    for row in read_rows(path, COLUMNS, optional=("kind",)):
         try:
             time, figure = time_of(row), _figure(row)
             moments[time][figure.track] = figure

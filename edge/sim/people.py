@@ -109,6 +109,27 @@ def draw_person(
     return person
 
 
+def from_afar(person: Person, rng: np.random.Generator) -> Person:
+    """The same walk with up to 25 m of pavement before and after it, and a tag that sends all the way."""
+    longer = Person(person.tag, person.habit, person.pace)
+    for end in (0, -1):
+        crossing = person.crossing[end]
+        second = crossing.locate(person.x[end], person.y[end])[0] > crossing.length / 2
+        route = Route(Person(person.tag, person.habit, person.pace), crossing, second, rng)
+        along, across = crossing.locate(person.x[end], person.y[end])
+        route.begin(0.0, crossing.length - along if second else along, across)
+        turn, metres = rng.uniform(-1.45, 1.45), rng.uniform(8, 25)
+        route.walk(-1 - metres * math.cos(turn), metres * math.sin(turn))
+        leg = list(zip(route.person.time, route.person.x, route.person.y, route.person.crossing, strict=True))[1:]
+        if end == 0:
+            rows = [(person.time[0] - time, *rest) for time, *rest in reversed(leg) if time < person.time[0]]
+            rows += zip(person.time, person.x, person.y, person.crossing, strict=True)
+        else:
+            rows += [(person.time[-1] + time, *rest) for time, *rest in leg]
+    longer.time, longer.x, longer.y, longer.crossing = map(list, zip(*rows, strict=True))
+    return longer
+
+
 def _go_on(route: Route, site: Site, walk: float, rng: np.random.Generator) -> bool:
     """Round the corner and over the next crossing, if one starts near."""
     here = route.person.x[-1], route.person.y[-1]

@@ -15,6 +15,7 @@ from edge.sim.air import Air, Fault, Transmission
 from edge.sim.channel import Channel
 from edge.sim.junctions import Junction
 from edge.sim.people import HABITS, SHARES, Habit, Person, draw_person
+from edge.tags.gate import Caller, Gate
 from fw_dash7 import alp, coding
 from fw_dash7.frame import Frame
 
@@ -124,3 +125,11 @@ class Scene:
                 recorder.write(block)
                 progress(block.end - done)
                 done = block.end
+
+
+class Trusting(Gate):
+    """Takes a scene's stock nodes for our own tags, which the tracker expects to hear from afar."""
+
+    def admit(self, time: float, frame: bytes) -> Caller | None:
+        caller = super().admit(time, frame)
+        return caller and Caller(caller.id, frozenset({"time"}))

@@ -16,6 +16,7 @@ _STANDING = 0.35  # metres a second
 _SMOOTHING = 0.8  # seconds
 _LOST_AFTER = 1.0
 _BELIEVED_AFTER = 0.5  # seconds in view; anything briefer leaves no hold behind
+_GLIMPSE = 2.0
 _SAME_PERSON = 1.5  # metres from where a lost one should be by now
 
 
@@ -62,7 +63,9 @@ class Crowd:
         """`red_for` is how long the crossings that show dont_walk have done so."""
         self.crowded = False
         for figure in seen.figures if self._crossings else ():
-            if figure.kind != "vehicle" and (person := self._person(figure, seen.time)):
+            if figure.kind == "vehicle":
+                self._forget_glimpse(figure.track, seen.time)
+            elif person := self._person(figure, seen.time):
                 self._move(person, figure, seen.time)
                 for crossing in self._crossings:
                     self._place(person, crossing, max(red_for.get(crossing.name, 0.0), 0.0))
@@ -90,6 +93,11 @@ class Crowd:
                 across_by = cautious(time, _left(crossing, along, speed) / max(abs(speed), 0.05)) if in_view else until
                 claims.append(Claim(person.key, waiting, until > time, surely, across_by, person.slow))
         return claims
+
+    def _forget_glimpse(self, track: str, time: float) -> None:
+        """A car's nose passes for a person at first. Someone long in view is not so easily explained away."""
+        if track in self.people and time - self.people[track].first < _GLIMPSE:
+            del self.people[track]
 
     def _person(self, figure: Figure, time: float) -> Person | None:
         if figure.track in self.people:

@@ -14,6 +14,7 @@ from edge.tracking.layout import (
 _DECIBELS = 10 / np.log(10)
 # Tags fall silent away from crossings, so each packet counts against being there: by half again at these metres back.
 _HEARD_ROAMING, _HALF_HEARD = 0.85, 4.5
+_HEARD_AFAR = 0.9  # for a tag that sends wherever a trigger reaches
 
 
 @kernel
@@ -27,6 +28,7 @@ def weigh(
     level: float,
     spread: float,
     gain: float,
+    afar: bool,
 ) -> None:
     """Multiply the weights by the likelihood, and scale them to sum to one.
 
@@ -52,7 +54,9 @@ def weigh(
         trust = 1 / (1 + (error / spread) ** 2 / 3)  # Student's t with three degrees of freedom
         p.loudness += gain * error * min(1.33 * trust, 1.0)
         weights[i] = weight * trust**2
-        if p.mode >= ROAMING:
+        if p.mode >= ROAMING and afar:
+            weights[i] *= _HEARD_AFAR
+        elif p.mode >= ROAMING:
             weights[i] *= _HEARD_ROAMING / (1 + (max(-p.along, p.along - crossing.length) / _HALF_HEARD) ** 4)
     weights /= weights.sum()
 

@@ -9,11 +9,13 @@ from edge.readings import Floats
 from edge.tracking import evidence, motion
 from edge.tracking.dice import new_dice
 from edge.tracking.layout import PARTICLE, Table
-from edge.tracking.tally import tally
+from edge.tracking.tally import AT_KERB, ON_ROAD, tally
 
 PARTICLES = 3000
 _FRESH = 150  # of them start anew at each packet, so that a filter that has gone astray finds the tag again
 _ASTRAY = 0.001  # the weight that those get, for each second since the packet before
+_ASTRAY_OFF_ROAD = 0.005  # and more if it is thought to be off the crossings, where doubt costs nobody anything
+_AFAR_FIRST, _AFAR_LATER = 0.2, 0.05  # see `motion.start`
 _LONGEST_GAP = 30.0  # seconds; after this much silence all that is known is stale
 _FADING = 4.0  # decibels from one packet to the next
 _DRIFT = 0.3  # decibels in a second, as the carrier turns
@@ -30,9 +32,13 @@ class Heard:
 
 
 class Filter:
-    def __init__(self, crossings: Table, drop: float, loudness: float, loudness_spread: float) -> None:
-        """`crossings` is shared and changes with the signals. `loudness` is what a tag usually has, at one metre."""
+    def __init__(self, crossings: Table, drop: float, loudness: float, loudness_spread: float, afar: bool) -> None:
+        """`crossings` is shared and changes with the signals. `loudness` is what a tag usually has, at one metre.
+
+        A tag is `afar` if it sends wherever a trigger reaches, and not only at a crossing.
+        """
         self._crossings, self._drop = crossings, drop
+        self._afar, self._off_road = afar, 0.0
         self._dice = new_dice()
         self._particles: Table = np.empty(PARTICLES, PARTICLE)
         self._weights: Floats = np.empty(PARTICLES)
@@ -50,16 +56,26 @@ class Filter:
         gap = max(heard.time - self._heard, 0.0)
         if gap < _LONGEST_GAP:
             self.advance(heard.time)
-            self._renew(PARTICLES - _FRESH, _ASTRAY * gap if gap < 5 else gap / _LONGEST_GAP / 2)
+            astray = _ASTRAY + _ASTRAY_OFF_ROAD * self._off_road if gap < 5 else 0.5 / _LONGEST_GAP
+            self._renew(PARTICLES - _FRESH, astray * gap, _AFAR_LATER)
         else:
-            self._renew(0, 1.0)
+            self._renew(0, 1.0, _AFAR_FIRST)
         self._time = self._heard = max(heard.time, self._time)
         self._variance += _DRIFT**2 * min(gap, _LONGEST_GAP)
         spread = math.sqrt(self._variance + _FADING**2)
         gain = self._variance / spread**2
         particles, weights, crossings = self._particles, self._weights, self._crossings
         evidence.weigh(
-            particles, weights, crossings, self._drop, heard.axes, heard.plausibility, heard.level, spread, gain
+            particles,
+            weights,
+            crossings,
+            self._drop,
+            heard.axes,
+            heard.plausibility,
+            heard.level,
+            spread,
+            gain,
+            self._afar,
         )
         self._variance *= 1 - gain
         self.loudness = float(weights @ particles["loudness"])
@@ -67,9 +83,10 @@ class Filter:
         self._particles, self._weights = evidence.resample(
             particles, weights, PARTICLES - _FRESH, len(crossings), self._dice
         )
+        self._off_road = 1 - float(sums[:, [AT_KERB, ON_ROAD]].sum())
         return sums
 
-    def _renew(self, first: int, weight: float) -> None:
-        motion.start(self._particles[first:], self._weights[first:], self._crossings, self._dice)
+    def _renew(self, first: int, weight: float, afar: float) -> None:
+        motion.start(self._particles[first:], self._weights[first:], self._crossings, self._afar * afar, self._dice)
         self._particles["loudness"][first:] = self.loudness
         self._weights[first:] *= weight

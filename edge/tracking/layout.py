@@ -27,6 +27,7 @@ PAUSED = 3  # on the road, for a moment
 STUCK = 4  # on the road, for long
 ROAMING = 5  # along the pavement, with no crossing in mind
 IDLING = 6  # standing on the pavement
+COMING = 7  # over the pavement, to a kerb
 
 # A crossing's first kerb and its direction are from the foot of the array: to its right, and ahead of it.
 CROSSING = np.dtype(

@@ -9,6 +9,7 @@ from edge.compiled import kernel
 from edge.readings import Floats
 from edge.tracking.dice import bell, uniform
 from edge.tracking.layout import (
+    COMING,
     DONT_WALK,
     IDLING,
     IMPATIENT,
@@ -29,17 +30,22 @@ _NEW_ON_ROAD = np.array([0.02, 0.015, 0.002, 0.01])
 _WOKEN_BY_WALK, _WAKING = 0.6, 3.0  # some tags are silent until walk begins, and heard within these seconds
 _NEW_PASSING = 0.01
 _IMPATIENT_SHARE, _GROWS_IMPATIENT, _FINDS_GAP, _CALMS = 0.5, 0.01, 0.5, 0.25
+_COMING_SHARE, _CHANGES_MIND = 0.6, 0.03
 _GIVES_UP = 0.015
 _PAUSES, _RESUMES, _GETS_STUCK, _RECOVERS, _TURNS_BACK = 0.025, 0.28, 0.03, 0.03, 0.15
 _WANDERS_OFF, _HALTS, _MOVES_ON, _TAKES_A_KERB = 0.25, 0.06, 0.1, 0.5
 _SLOWEST, _FASTEST = 0.2, 3.0
-_PAVEMENT = 12.0  # metres from a kerb, beyond which nobody is followed
+_PAVEMENT = 28.0  # metres from a kerb, beyond which nobody is followed
 _LONGEST_STEP = 1.5  # seconds
 
 
 @kernel
-def start(particles: Table, weights: Floats, crossings: Table, dice: Row) -> None:
-    """Where a tag may be when nothing is known of it. Every crossing gets as many particles; weights sum to one."""
+def start(particles: Table, weights: Floats, crossings: Table, afar: float, dice: Row) -> None:
+    """Where a tag may be when nothing is known of it. Every crossing gets as many particles; weights sum to one.
+
+    `afar` is how likely it is to be first heard far out on the pavement, against 0.06 for a kerb under dont_walk.
+    """
+    far_share = 0.5 if afar else 0.0
     for i in range(len(particles)):
         p, place, kind = particles[i], i % len(crossings), uniform(dice)
         crossing = crossings[place]
@@ -48,6 +54,10 @@ def start(particles: Table, weights: Floats, crossings: Table, dice: Row) -> Non
         p.forward = 1 if uniform(dice) < 0.5 else -1
         p.across = _any_side(crossing, dice)
         _aim(p, crossing, dice)
+        if uniform(dice) < far_share:
+            _start_afar(p, crossing, dice)
+            weights[i] = afar
+            continue
         if kind < 0.65:
             weights[i] = (_WOKEN_BY_WALK if woken else _NEW_AT_KERB[signal]) / 0.65
             gone = -0.1 - abs(bell(dice)) * (0.7 if woken or kind < 0.4 else 1.8)
@@ -62,11 +72,22 @@ def start(particles: Table, weights: Floats, crossings: Table, dice: Row) -> Non
             weights[i] = _NEW_ON_ROAD[signal if gone <= reach else DONT_WALK] / 0.25
         else:
             weights[i], gone, p.mode = _NEW_PASSING / 0.1, -0.5 - 4 * uniform(dice), ROAMING
-            p.across = (2 * uniform(dice) - 1) * _PAVEMENT * 0.7
+            p.across = (2 * uniform(dice) - 1) * 8
         p.along = gone if p.forward > 0 else crossing.length - gone
         if p.mode == ROAMING:
             p.forward, p.left = 0, 1 if uniform(dice) < 0.5 else -1
     weights /= weights.sum()
+
+
+@kernel
+def _start_afar(p: Row, crossing: Row, dice: Row) -> None:
+    turn, metres = np.pi * (uniform(dice) - 0.5), 2 + (_PAVEMENT - 2) * uniform(dice)
+    inward, back = p.forward, 0.5 + metres * np.cos(turn)
+    p.along, p.across = -back if inward > 0 else crossing.length + back, metres * np.sin(turn)
+    if uniform(dice) < _COMING_SHARE:
+        p.mode = COMING
+    else:
+        _wander(p, -inward, dice)
 
 
 @kernel
@@ -101,6 +122,8 @@ def advance(particles: Table, seconds: float, crossings: Table, dice: Row) -> No
                 _walk(p, step, crossings[p.crossing], dice)
             elif p.mode <= STUCK:
                 _stand(p, step, crossings[p.crossing], dice)
+            elif p.mode == COMING:
+                _come(p, step, crossings[p.crossing], dice)
             else:
                 _roam(p, step, crossings, dice)
 
@@ -176,6 +199,22 @@ def _wander(p: Row, away: float, dice: Row) -> None:
 
 
 @kernel
+def _come(p: Row, step: float, crossing: Row, dice: Row) -> None:
+    inward = 1.0 if p.along < crossing.length / 2 else -1.0
+    way = complex((-0.7 if inward > 0 else crossing.length + 0.7) - p.along, _any_side(crossing, dice) - p.across)
+    p.pace = min(max(p.pace * (1 + 0.08 * np.sqrt(step) * bell(dice)), _SLOWEST), _FASTEST)
+    stride = min(p.pace * step, abs(way))
+    heading = way / (abs(way) + 1e-9) * complex(1, 0.3 * bell(dice))
+    p.along, p.across = p.along + stride * heading.real, p.across + stride * heading.imag
+    p.along = min(p.along, -0.1) if inward > 0 else max(p.along, crossing.length + 0.1)
+    p.forward, p.left = heading.real / abs(heading), heading.imag / abs(heading)
+    if abs(way) < stride + 0.5:
+        p.mode, p.forward, p.left = IMPATIENT if uniform(dice) < 0.15 else WAITING, inward, 0
+    elif uniform(dice) < _CHANGES_MIND * step:
+        p.mode = ROAMING
+
+
+@kernel
 def _roam(p: Row, step: float, crossings: Table, dice: Row) -> None:
     chance = uniform(dice) / step
     if p.mode == ROAMING:
@@ -192,6 +231,8 @@ def _roam(p: Row, step: float, crossings: Table, dice: Row) -> None:
     if chance < (_HALTS if p.mode == ROAMING else _MOVES_ON):
         p.mode = ROAMING + IDLING - p.mode
     _take_nearest_kerb(p, crossings, uniform(dice) < _TAKES_A_KERB * step, dice)
+    if p.mode >= ROAMING and uniform(dice) < _CHANGES_MIND * step:
+        p.mode = COMING
 
 
 @kernel

@@ -37,8 +37,9 @@ class Stay:
 
     @property
     def real(self) -> bool:
-        """False for a waiter whom noise put on the road, or a walker who proved to be on another crossing."""
-        return self.confidence > 0.5 and self.deepest > min(_AT_KERB, self.crossing.length / 3)
+        """False for a waiter whom noise put on the road, a glimpse, or a walker who proved to be on another crossing."""
+        deep = self.deepest > min(_AT_KERB, self.crossing.length / 3)
+        return deep and self.confidence > 0.5 and self.last - self.entered >= 1
 
     def passage(self, time: float, tag: str) -> Passage:
         margin, duration = min(_AT_KERB, self.crossing.length / 3), self.last - self.entered

@@ -6,6 +6,7 @@ from edge.compiled import kernel
 from edge.readings import Floats
 from edge.tracking.claim import CRAWL
 from edge.tracking.layout import (
+    COMING,
     IMPATIENT,
     ROAMING,
     STUCK,
@@ -28,7 +29,7 @@ _OVERSHOOT = 0.7  # metres past the kerb that still count as road, since echoes 
 _DOUBT = 0.04
 _SILENT_OFF_ROAD = 0.4  # tags fall silent far more readily off the road, so each chance of that raises the doubt
 _MISSED_PACKETS = 2.5  # seconds of silence that say nothing
-_SECONDS, _METRES, _BEHIND = 0.25, 0.1, 15.0  # bins of time and of place, and how far those go behind a kerb
+_SECONDS, _METRES, _BEHIND = 0.25, 0.1, 30.0  # bins of time and of place, and how far those go behind a kerb
 
 
 @kernel
@@ -45,7 +46,7 @@ def tally(particles: Table, weights: Floats, crossings: Table) -> Floats:
         sums[c, SPREAD] += weight * p.along**2
         sums[c, MEAN_ACROSS] += weight * p.across
         places[c, min(max(int((p.along + _BEHIND) / _METRES), 0), bins - 1)] += weight
-        pace = p.pace if p.mode == WALKING or p.mode == ROAMING else 0.0
+        pace = p.pace if p.mode in (WALKING, ROAMING, COMING) else 0.0
         sums[c, SPEED] += weight * pace * p.forward
         left = length - p.along if p.forward > 0 else p.along
         if p.mode <= IMPATIENT:

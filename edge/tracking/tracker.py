@@ -35,13 +35,13 @@ class Tracker:
                 track.presences[number].walk_begins(time)
         self._table["signal"][number], self._changed[number] = SIGNALS[state], time
 
-    def locate(self, tag: bytes, heard: Heard, wants: frozenset[str]) -> Sighting | None:
+    def locate(self, tag: bytes, heard: Heard, wants: frozenset[str], afar: bool = False) -> Sighting | None:
         """None if there is no room for one more tag."""
         if tag not in self.tracks:
             if len(self.tracks) >= MOST_TAGS and not self._evict(heard.time):
                 return None
             loss = 10 * math.log10(np.mean(self._table["right"] ** 2 + self._table["ahead"] ** 2) + self._drop**2 + 1)
-            particles = Filter(self._table, self._drop, *self._loudness.expected(heard.level + loss))
+            particles = Filter(self._table, self._drop, *self._loudness.expected(heard.level + loss), afar)
             self.tracks[tag] = Track(particles, self._crossings, tag.hex() if self._raw_ids else None)
         self._table["shown_for"] = np.maximum(heard.time - self._changed, 0)
         self.tracks[tag].wants = wants

@@ -9,7 +9,8 @@ import pytest
 from edge.core.core import Core
 from edge.readings import Condition, Packet, Signal, Tick
 from edge.sim.junctions import JUNCTIONS
-from edge.sim.scene import Scene
+from edge.sim.people import from_afar
+from edge.sim.scene import Scene, Trusting
 from edge.sim.score import Score
 from edge.tracking import tracker
 from tests.core.picking import only
@@ -172,3 +173,13 @@ def test_stock_nodes_are_ignored_unless_the_site_accepts_them():
 
 def test_years_of_quiet_take_no_time():
     assert [event.time for event in play([Tick(0.0), Signal(9e10, "main", "walk")])] == [9e10]
+
+
+def test_a_tag_that_wakes_far_down_the_pavement_is_not_walked_over_the_road():
+    junction, rng = JUNCTIONS["square"], np.random.default_rng(0)
+    scene = Scene.draw(junction, 0, 6, 1, ["brisk", "slow"])
+    scene = Scene.of(junction, [from_afar(person, rng) for person in scene.people], 0, scene.end + 30)
+    core = Core(junction.board, junction.site, gate=Trusting(junction.site))
+    events = [event for reading in scene.readings() for event in core.feed(reading)]
+    assert Score().add(junction.site, scene.truth(), events).exposed <= 1
+    assert 5 <= len(only(events, "passage", outcome="across")) <= 7

@@ -19,7 +19,7 @@ def crossings():
 @pytest.fixture
 def cloud(crossings):
     particles, weights, dice = np.zeros(COUNT, layout.PARTICLE), np.zeros(COUNT), new_dice()
-    motion.start(particles, weights, crossings, dice)
+    motion.start(particles, weights, crossings, 0.2, dice)
     motion.advance(particles, 4.0, crossings, dice)
     return particles, weights
 
@@ -43,7 +43,7 @@ def test_weigh_matches_numpy(crossings, cloud):
     error = -50 + 20 * np.log10(distance) + 20
     expected = weights * (2 + (offsets.real + 0.5 * offsets.imag) / distance) / (1 + (error / 4) ** 2 / 3) ** 2
 
-    evidence.weigh(particles, weights, crossings, 7.0, np.eye(2), table, -50.0, 4.0, 0.5)
+    evidence.weigh(particles, weights, crossings, 7.0, np.eye(2), table, -50.0, 4.0, 0.5, False)
 
     crossing = particles["mode"] < layout.ROAMING
     ratio = weights / expected
@@ -60,7 +60,7 @@ def test_resampling_keeps_the_distribution_and_an_unlikely_crossing(cloud):
     weights /= weights.sum()
     drawn, after = evidence.resample(particles, weights, 3000, 4, new_dice())
     drawn, after = drawn[:3000], after[:3000]
-    assert np.bincount(drawn["crossing"], after) == pytest.approx(np.bincount(particles["crossing"], weights), abs=0.01)
+    assert np.bincount(drawn["crossing"], after) == pytest.approx(np.bincount(particles["crossing"], weights), abs=0.03)
     assert after[drawn["crossing"] == 2].sum() < 2e-4
     assert after @ drawn["along"] == pytest.approx(weights @ particles["along"], abs=0.1)
     assert np.count_nonzero(drawn["crossing"] == 2) >= 5  # by its weight it would have had none

@@ -1,4 +1,4 @@
-"""Changes values in the `[array]` table of a profile's text, and keeps its comments and layout."""
+"""Changes values in one table of a profile's text, and keeps its comments and layout."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,10 +11,10 @@ from edge.files.text import read_text
 from edge.profiles.table import fold
 
 
-def amended(path: Path, values: Mapping[str, Any]) -> str:
-    """`path` holds a valid profile, whose keys may be in any letter case."""
-    document = tomlkit.parse(read_text(path, MOST_MEGABYTES).rstrip("\n") + "\n")
-    table = document.setdefault(_spelling(document, "array"), tomlkit.table())
+def amended(path: Path | None, name: str, values: Mapping[str, Any]) -> str:
+    """`path` holds a valid profile, if there is one, whose keys may be in any letter case."""
+    document = tomlkit.parse(read_text(path, MOST_MEGABYTES).rstrip("\n") + "\n" if path else "")
+    table = document.setdefault(_spelling(document, name), tomlkit.table())
     for key, value in values.items():
         table[_spelling(table, key)] = value
     return tomlkit.dumps(document)

@@ -1,22 +1,20 @@
 """The two steps of `calibrate camera`: what each reports, and the files that it would write."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomlkit
 
+from edge.commissioning.amend import amended
 from edge.commissioning.camera_lenses import calibrate_lenses
 from edge.commissioning.camera_road import find_pose
 from edge.errors import InputError
 from edge.files.frames import Frames
-from edge.files.profile import MOST_MEGABYTES, profile_text, read_profile
+from edge.files.profile import profile_text, read_profile
 from edge.files.recording import BOARD, SITE
-from edge.files.text import read_text
 from edge.profiles.board import Board
 from edge.profiles.site import Site
-from edge.profiles.table import fold
 
 CALIBRATION = "camera.toml"
 _ROAD_PAIRS = 9
@@ -35,7 +33,7 @@ def lenses(
     quality = {"views": found.views, "residual": round(found.residual, 2), "covered": round(found.covered, 2)}
     files = {
         CALIBRATION: profile_text(found.calibration),
-        BOARD: _amended(board_path, keys | {"calibration": CALIBRATION}),
+        BOARD: amended(board_path, "camera", keys | {"calibration": CALIBRATION}),
     }
     return {"type": "lenses", **keys, **quality}, files
 
@@ -49,15 +47,5 @@ def pose(frames: Frames, board_path: Path, site_path: Path | None) -> Finding:
     angles = {"pitch": found.pitch, "roll": found.roll}
     position = [*(mount.position[:2] if mount else (0.0, 0.0)), found.height]
     quality = {"road": round(found.share, 2), "residual": round(found.residual, 2)}
-    files = {SITE: _amended(site_path, {"position": position} | angles)}
+    files = {SITE: amended(site_path, "camera", {"position": position} | angles)}
     return {"type": "pose", "height": found.height, **angles, **quality}, files
-
-
-def _amended(path: Path | None, values: Mapping[str, Any]) -> str:
-    """The profile with these values in its `[camera]` table, and its comments kept."""
-    document = tomlkit.parse(read_text(path, MOST_MEGABYTES).rstrip("\n") + "\n" if path else "")
-    table = document.setdefault({fold(key): key for key in document}.get("camera", "camera"), tomlkit.table())
-    spellings = {fold(key): key for key in table}
-    for key, value in values.items():
-        table[spellings.get(key, key)] = value
-    return tomlkit.dumps(document)

@@ -54,7 +54,7 @@ def read_site(path: Path, trial: Trial) -> tuple[Site, str]:
     site = _mounted(path, site, trial, *given)
     assert site.array
     before = old.model_dump() if old else {}
-    return site, amended(path, {key: value for key, value in site.array if value != before.get(key)})
+    return site, amended(path, "array", {key: value for key, value in site.array if value != before.get(key)})
 
 
 def _mounted(

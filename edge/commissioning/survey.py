@@ -54,8 +54,8 @@ class Survey:
     def write_profiles(self, folder: Path, heading: float | None, offsets: list[list[float]] | None) -> None:
         """Copies of the user's two files, with the values that are given."""
         texts = {
-            SITE: amended(self._site_path, {} if heading is None else {"heading": heading}),
-            BOARD: amended(self._board_path, {} if offsets is None else {"offsets": offsets}),
+            SITE: amended(self._site_path, "array", {} if heading is None else {"heading": heading}),
+            BOARD: amended(self._board_path, "array", {} if offsets is None else {"offsets": offsets}),
         }
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -22,6 +22,9 @@ class Equipment:
         self.readers = open_antennas(site, self.base)
         if site.camera:
             check_camera(board, board_path, site, site_path)
+            contacts = site.controller and site.controller.contacts
+            if board.camera and board.camera.infrared_pin in [*site.help.pins, *(contacts.pins if contacts else ())]:
+                raise InputError(f"{board_path}: camera.infrared_pin is a pin that {site_path} uses too")
             self.open_camera = choose_camera(board, board_path)
         if site.array:
             check_site(site, site_path)

@@ -7,10 +7,8 @@ from pathlib import Path
 
 import click
 
-from edge.commands import options, watch
-from edge.errors import InputError
-
-_LOGIN = ("ca", "certificate", "key", "username", "password_file")
+from edge.commands import options
+from edge.commands.login import LOGIN_OPTIONS, read_login
 
 
 def _address(_context: click.Context, _option: click.Parameter, given: str) -> tuple[str, int]:
@@ -38,16 +36,10 @@ def command(
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())  # this thread may hold its lock
     from edge.centre.service import serve
     from edge.centre.share import read_share
-    from edge.profiles.uplink import Uplink
     from edge.uplink.broker import Broker
 
-    if login["key"] and not login["certificate"]:
-        raise InputError("--key needs --certificate")
-    settings = Uplink.model_validate(login)
-    broker = Broker(url, settings, Path())
-    if settings.wants_tls and not broker.tls:
-        raise InputError("--ca and --certificate are for TLS, so the URL must start with mqtts://")
+    broker = Broker(url, read_login(url, login), Path())
     serve(broker, history, listen, read_share(sites) if sites else None, keep_days, stop)
 
 
-command.params += [option for option in watch.command.params if option.name in _LOGIN]
+command.params += LOGIN_OPTIONS

@@ -140,7 +140,7 @@ class Junction {
     const name = letters.length > 16 ? letters.slice(0, 15).join("") + "…" : crossing.name;
     const half = Math.max(Math.min(letters.length, 16) * 3.9, ...words.map((word) => word.length * 2.9)) + 6;
     const tall = 10 + 6.5 * words.length;
-    const reach = Math.abs(crossing.direction[1]) * half + Math.abs(crossing.direction[0]) * tall + 20;
+    const reach = Math.abs(crossing.direction[1]) * (half + 20) + Math.abs(crossing.direction[0]) * (tall + 8);
     let [x, y] = this.at(crossing, crossing.length / 2, outwards * (crossing.width / 2 + reach / this.scale));
     if (x > -half && x < this.width + half) x = clamp(x, half + 2, this.width - half - 2);
     return svg(

@@ -93,7 +93,7 @@ def test_a_bug_in_a_source_ends_the_unit_rather_than_leave_it_deaf():
         ("hackrf", None, "board.toml: array.source is 'hackrf'; it must be"),
         ("recording:nowhere", None, "nowhere: not a recording folder"),
         ("heimdall://", None, "board.toml: .* not of the form"),
-        ("simulator", "", "site.toml: no .array., .camera. or"),
+        ("simulator", "", "site.toml: no .array. table, no .camera. table"),
         ("simulator", "[array]\nposition = [0, 0, 5]", "site.toml: no ..crossing.. table"),
         ("simulator", "[array", "site.toml"),
     ],

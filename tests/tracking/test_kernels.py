@@ -62,7 +62,7 @@ def test_resampling_keeps_the_distribution_and_an_unlikely_crossing(cloud):
     drawn, after = drawn[:3000], after[:3000]
     assert np.bincount(drawn["crossing"], after) == pytest.approx(np.bincount(particles["crossing"], weights), abs=0.03)
     assert after[drawn["crossing"] == 2].sum() < 2e-4
-    assert after @ drawn["along"] == pytest.approx(weights @ particles["along"], abs=0.1)
+    assert after @ drawn["along"] == pytest.approx(weights @ particles["along"], abs=0.5)  # 3 standard errors
     assert np.count_nonzero(drawn["crossing"] == 2) >= 5  # by its weight it would have had none
 
 

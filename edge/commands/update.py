@@ -85,17 +85,12 @@ def adopt(folder: Path) -> None:
 def rehearse(site_path: Path, board_path: Path) -> None:
     """Read the profiles and compile the kernels, without a device."""
     from edge.files.keys import open_gate
-    from edge.files.profile import read_profile
-    from edge.files.recording import check_site
+    from edge.live.equipment import Equipment
     from edge.live.warm import warm_up
-    from edge.profiles.board import Board
-    from edge.profiles.site import Site
     from edge.updates import staging, trial  # noqa: F401  # a release whose updater is broken could never be left
     from edge.updates.bundle import read_root
 
-    site = read_profile(site_path, Site)
-    read_profile(board_path, Board)
-    check_site(site, site_path)
+    site = Equipment(site_path, board_path).site
     open_gate(site, site_path.parent, live=True)
     read_root(site_path.with_name("root.json"))
-    warm_up()
+    warm_up(site)

@@ -16,6 +16,7 @@ _STANDING = 0.35  # metres a second
 _SMOOTHING = 0.8  # seconds
 _LOST_AFTER = 1.0
 _BELIEVED_AFTER = 0.5  # seconds in view; anything briefer leaves no hold behind
+_CREDIT = 10.0  # seconds of hold that each further second in view can earn
 _GLIMPSE = 2.0
 _SAME_PERSON = 1.5  # metres from where a lost one should be by now
 
@@ -135,7 +136,7 @@ class Crowd:
         if depth > least and abs(across) < crossing.width / 2 + _BESIDE and not traffic:
             pace = min(abs(speed) / 2, CRAWL) if person.slow else abs(speed) * 0.7
             hold = _left(crossing, along, speed) / max(pace, CRAWL / 2 if person.slow else CRAWL)
-            person.until[name] = time + _LOST_AFTER + (hold if time - person.first > _BELIEVED_AFTER else 0)
+            person.until[name] = time + _LOST_AFTER + min(hold, _CREDIT * max(time - person.first - _BELIEVED_AFTER, 0))
             if name not in person.stays and depth > 0.5:
                 person.stays[name] = Stay.begin(crossing, time, time - person.first, along, speed)
         elif name in person.until:

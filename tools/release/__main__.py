@@ -66,7 +66,8 @@ def bundle(keys: Path, board: str, python: str, site: str, folder: Path) -> None
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "payload")
         if site:
-            check_site(profile := read_profile(source := _path("SITE", site), Site), source)
+            if (profile := read_profile(source := _path("SITE", site), Site)).array:
+                check_site(profile, source)
             file.write_text(read_text(source, 1), encoding="utf-8")
             path = folder / "site-{}.bundle".format(re.sub(r"[^\w-]", "_", profile.name))
             signing.write_bundle(path, file, SiteFile(name=profile.name, built=int(time.time())), keys)

@@ -42,6 +42,8 @@ class _Scripted(ContactLink):
 
 
 def _held() -> dict[str, float]:
+    # Python's bounded cache of attribute names fills over days with strings that numpy makes, and looks like a leak.
+    getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()
     gc.collect()
     return {
         "megabytes": int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6,

@@ -26,7 +26,7 @@ class Plausibility:
         self.axes[:count] = aperture.axes
         line = np.linspace(-1, 1, min(max(round(_POINTS_PER_BEAM[count] / aperture.beam), 41), _MOST_POINTS[count]))
         grid = np.stack(np.meshgrid(*[line] * count, indexing="ij"), -1).reshape(len(line), -1, count)
-        self._beams = (np.exp(-1j * grid @ aperture.phases.T) / np.sqrt(len(aperture.phases))).astype(np.complex64)
+        self._beams = np.exp(-1j * grid @ aperture.phases.T) / np.sqrt(len(aperture.phases))
 
     def table(self, response: Complexes, noise: float) -> Floats:
         """Over directions from -1 to 1 on both `axes`, with a mean near 1. A line of antennas gives equal columns."""
@@ -39,7 +39,7 @@ class Plausibility:
         return np.repeat(table, 2, axis=1) if table.shape[1] == 1 else table
 
     def _alone(self, response: Complexes) -> Floats:
-        unit = (response / np.linalg.norm(response)).astype(np.complex64)
+        unit = response / np.linalg.norm(response)
         explained = np.abs(self._beams.reshape(-1, len(unit)) @ unit) ** 2
         table = (1 + _MODEL_ERROR - explained) ** -_SHARPNESS
         return np.asarray(table / table.mean() + _ANYWHERE).reshape(self._beams.shape[:2])

@@ -13,6 +13,7 @@ from edge.tracking.filter import Heard
 
 _DEAD = 0.003  # of the other channels' power
 _OUT_OF_STEP = 0.1  # of their power left over, beyond what they leave
+_STEPS = 64  # to which a response is rounded, of its strongest channel
 _IN_A_ROW = 3  # packets that make a fault, or end one
 
 
@@ -53,8 +54,13 @@ class Antennas:
         if len(usable) < 2:
             return None, conditions
         plausibility = self._tables(tuple(usable))
-        table = plausibility.table(response[usable], sum(residues[c] for c in usable) / len(usable) / packet.looks)
-        level = 10 * math.log10(sum(powers[channel] for channel in usable) / len(usable))
+        # The receiver's last digits differ between processors, and resampling would blow that up into other positions.
+        # So the evidence is rounded, far more finely than any array is calibrated, and all that follows is in doubles.
+        loudest = max(usable, key=powers.__getitem__)
+        shape = np.round(response[usable] / response[loudest] * _STEPS) / _STEPS
+        noise = sum(residues[channel] for channel in usable) / len(usable) / packet.looks / powers[loudest]
+        table = plausibility.table(shape, max(noise, 1 / _STEPS**2 / 6))
+        level = round(20 * math.log10(sum(powers[channel] for channel in usable) / len(usable))) / 2
         return Heard(packet.time, plausibility.axes, table, level), conditions
 
     def _table_for(self, channels: tuple[int, ...]) -> Plausibility:

@@ -50,7 +50,7 @@ def weigh(
         low = plausibility[j, k] + (v - k) * (plausibility[j, k + 1] - plausibility[j, k])
         high = plausibility[j + 1, k] + (v - k) * (plausibility[j + 1, k + 1] - plausibility[j + 1, k])
         weight = weights[i] * (low + (u - j) * (high - low))
-        error = level + _DECIBELS * np.log(np.float32(square)) - p.loudness
+        error = level + _DECIBELS * np.log(square) - p.loudness
         trust = 1 / (1 + (error / spread) ** 2 / 3)  # Student's t with three degrees of freedom
         p.loudness += gain * error * min(1.33 * trust, 1.0)
         weights[i] = weight * trust**2

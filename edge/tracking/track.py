@@ -39,7 +39,7 @@ class Track:
         self._done: str | None = None  # the crossing that was just left
 
     def update(self, heard: Heard, table: Table) -> Sighting:
-        time, sums = heard.time, self.filter.update(heard).tolist()
+        time, sums = heard.time, self.filter.update(heard).round(9).tolist()  # alike on any processor
         red_for = (table["shown_for"] * (table["signal"] == DONT_WALK)).tolist()
         for presence, row, seconds in zip(self.presences, sums, red_for, strict=True):
             presence.update(time, row, seconds)

@@ -36,7 +36,7 @@ def test_weigh_matches_numpy(crossings, cloud):
     particles, weights = cloud
     particles["loudness"] = -20
     line = np.linspace(-1, 1, 41)
-    table = (2 + line[:, None] + 0.5 * line).astype(np.float32)  # a plane, so interpolation is exact
+    table = 2 + line[:, None] + 0.5 * line  # a plane, so interpolation is exact
     places = np.array([SITE.crossings[p["crossing"]].point(p["along"], p["across"]) for p in particles], float)
     offsets = np.array([layout.in_array_frame(SITE.array, x, y) for x, y in places])
     distance = np.hypot(np.abs(offsets), 7)

@@ -37,7 +37,7 @@ class Stay:
 
     @property
     def real(self) -> bool:
-        """False for a waiter whom noise put on the road, a glimpse, or a walker who proved to be on another crossing."""
+        """False for a waiter whom noise put on the road, a glimpse, or a walker who was on another crossing."""
         deep = self.deepest > min(_AT_KERB, self.crossing.length / 3)
         return deep and self.confidence > 0.5 and self.last - self.entered >= 1
 

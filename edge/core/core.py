@@ -63,6 +63,11 @@ class Core:
         """A sensor has failed, so someone could be crossing unseen."""
         return self._faults.blind
 
+    @property
+    def dropped(self) -> int:
+        """Signal strengths and sightings for which association had no room."""
+        return self._people.associator.dropped
+
     def feed(self, reading: Reading) -> list[Event]:
         self._pass_time(float(reading.time))
         match reading:

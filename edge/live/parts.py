@@ -37,7 +37,7 @@ class Parts:
 
     @property
     def dropped(self) -> dict[str, int]:
-        dropped = {"output": self.printer.dropped}
+        dropped = {"output": self.printer.dropped, "association": self.core.dropped}
         dropped |= {"modem": self.modem.dropped} if self.modem else {}
         dropped |= {"antennas": sum(reader.dropped for reader in self.readers)} if self.readers else {}
         dropped |= {"recording": self.keeper.dropped} if self.keeper else {}

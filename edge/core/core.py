@@ -143,7 +143,7 @@ class Core:
                 direction, distance = tracker.line_of_sight(at, self._antennas.axes)
                 self._allowance.see(self._now, "array", caller.id, direction, distance, sighting.on_road)
                 self.gate.place(self._now, caller.id, at.crossing, sighting.stage, at.along)
-                if at.confidence > 0.8:
+                if at.confidence > 0.8 and self._people.crowd.people:  # with nobody in view there is no link to make
                     self._people.associator.place(at.time, caller.id.hex(), at.x, at.y, math.hypot(at.spread, 1))
             else:
                 self._report("tracker", False, f"more than {MOST_TAGS} tags at once; further ones are not followed")

@@ -1,17 +1,21 @@
 """Processor time and memory, each beside a peer in numpy in the same run. The best of several rounds counts."""
 
+import json
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from edge.bearing.aperture import Aperture
 from edge.core.antennas import Antennas
+from edge.core.core import Core
+from edge.files.recording import open_recording
 from edge.readings import Packet
 from edge.sim.junctions import JUNCTIONS
 from edge.sim.scene import Scene
@@ -21,7 +25,6 @@ from tools.bench import paper
 
 _JUNCTION = JUNCTIONS["square"]
 _RATE, _SECONDS = 1e6, 30.0
-_ROUNDS = 5
 # A child's peak memory starts at its parent's, so a small parent stands between.
 _LAUNCH = """
 import resource, subprocess, sys
@@ -31,22 +34,29 @@ print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
 """
 
 
-def _best(work: Callable[[], object]) -> float:
+def _best(work: Callable[[], object], rounds: int = 5) -> float:
     times = []
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
     return min(times)
 
 
-def _replay(scene: Scene, folder: Path, whole: bool) -> tuple[float, float]:
+def _command(folder: Path) -> tuple[float, float]:
     """Seconds and peak megabytes of `crosswalk replay`."""
-    scene.write(folder, scene.samples(_RATE if whole else 250e3, whole))
     command = [sys.executable, "-c", _LAUNCH, sys.executable, "-m", "edge", "replay", str(folder)]
-    rounds = [subprocess.check_output(command, text=True).split() for _ in range(_ROUNDS if whole else 2)]
-    seconds, megabytes = np.array(rounds, float).min(axis=0)
+    seconds, megabytes = map(float, subprocess.check_output(command, text=True).split())
     return seconds, megabytes
+
+
+def _replay(folder: Path) -> None:
+    """In this process, since starting one takes longer than the work and varies more."""
+    recording = open_recording(folder)
+    core = Core(recording.board, recording.site)
+    for reading in recording.readings():
+        for event in core.feed(reading):
+            json.dumps(event.as_dict())
 
 
 def _until(scene: Scene, end: float) -> Scene:
@@ -68,9 +78,11 @@ def _read(data: Path, filtered: bool) -> None:
 
 def _chain(folder: Path) -> dict[str, dict[str, float]]:
     scene = _until(Scene.draw(_JUNCTION, 1, 1, 6, ["slow"]), _SECONDS + 1)
-    start, _ = _replay(_until(Scene.draw(_JUNCTION, 1, 1, 6, ["brisk"]), 3.0), folder / "brief", whole=False)
-    seconds, megabytes = _replay(scene, folder / "whole", whole=True)
-    data, ours = folder / "whole" / "array.sigmf-data", seconds - start
+    brief, whole = _until(scene, 3.0), folder / "whole"
+    brief.write(folder / "brief", brief.samples())
+    scene.write(whole, scene.samples(_RATE, whole=True))
+    data, ours = whole / "array.sigmf-data", _best(partial(_replay, whole))
+    start, megabytes = min(_command(folder / "brief")[0] for _ in range(3)), _command(whole)[1]
     filtering, reading = _best(lambda: _read(data, True)), _best(lambda: _read(data, False))
     figures = {
         "whole chain, 6 x 1 MS/s, 6 tags": {
@@ -83,9 +95,9 @@ def _chain(folder: Path) -> dict[str, dict[str, float]]:
     }
     for name, (walks, crowd) in {"bursts": (3, 3), "ten times the tags": (3, 30), "ten times as long": (30, 3)}.items():
         scene = Scene.draw(_JUNCTION, 1, walks, crowd)
-        seconds, megabytes = _replay(scene, folder / name, whole=False)
-        figures[name] = {"packets": len(scene.sent), "ms a packet": 1e3 * (seconds - start) / len(scene.sent)}
-        figures[name]["MB"] = megabytes
+        scene.write(folder / name, scene.samples())
+        each = 1e3 * _best(partial(_replay, folder / name), rounds=2) / len(scene.sent)
+        figures[name] = {"packets": len(scene.sent), "ms a packet": each, "MB": _command(folder / name)[1]}
     return figures
 
 

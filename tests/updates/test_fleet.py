@@ -28,6 +28,18 @@ def test_update_over_ssh(unit, keys, tmp_path, monkeypatch):
             Remote("off").status()
 
 
+def test_roll_out_and_roll_back_over_ssh(unit, keys, tmp_path, monkeypatch):
+    need("sshd", "ssh")
+    write_bundle(bundle := tmp_path / "new.bundle", keys, release(2))
+    (fleet := tmp_path / "hosts.txt").write_text("pole\n")
+    with Sshd(tmp_path, {"pole": unit.root}) as server:
+        monkeypatch.setenv("PATH", server.path)
+        done = CliRunner().invoke(main, ["rollout", f"--fleet={fleet}", f"--bundle={bundle}", "--soak=0"])
+        assert json.loads(done.stdout) == {"units": 1, "updated": ["pole"], "unreachable": [], "troubles": []}
+        done = CliRunner().invoke(main, ["rollback", "--host=pole"], catch_exceptions=False)
+        assert json.loads(done.stdout).items() >= {"built": 1, "slot": "a"}.items()
+
+
 def test_provision_over_ssh(keys, tmp_path, monkeypatch):
     need("sshd", "ssh")
     (programs := tmp_path / "stock/usr/local/bin").mkdir(parents=True)
